@@ -1,0 +1,1 @@
+"""Drivers for the parts around the Pi, and their simulated twins."""

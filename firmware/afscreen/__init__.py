@@ -1,0 +1,42 @@
+"""Find atrial fibrillation in a single-lead ECG.
+
+The names below load on first use, so that the touchscreen and the command line start without
+SciPy or the models.
+"""
+
+from importlib import import_module
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from afscreen.analysis.beats import detect_beats as detect_beats
+    from afscreen.analysis.result import Reason as Reason
+    from afscreen.analysis.result import ScreenResult as ScreenResult
+    from afscreen.analysis.result import Verdict as Verdict
+    from afscreen.analysis.screening import screen as screen
+    from afscreen.errors import AfscreenError as AfscreenError
+    from afscreen.recordings import Recording as Recording
+    from afscreen.recordings import read_recording as read_recording
+
+__version__ = version("afscreen")
+
+_HOMES = {
+    "AfscreenError": "afscreen.errors",
+    "Reason": "afscreen.analysis.result",
+    "Recording": "afscreen.recordings",
+    "ScreenResult": "afscreen.analysis.result",
+    "Verdict": "afscreen.analysis.result",
+    "detect_beats": "afscreen.analysis.beats",
+    "read_recording": "afscreen.recordings",
+    "screen": "afscreen.analysis.screening",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*_HOMES, "__version__"])

@@ -1,0 +1,3 @@
+from afscreen_cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The touchscreen. It draws what the daemon reports and sends it commands."""
