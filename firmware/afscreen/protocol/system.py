@@ -1,0 +1,38 @@
+"""Messages about the device itself."""
+
+from afscreen.protocol.base import Command, State
+from afscreen.settings import DisplaySettings, ScreenSettings
+
+
+class Hello(State, frozen=True):
+    """The first event on every connection."""
+
+    protocol_version: int
+    software_version: str
+    simulated: bool
+
+
+class SensorStatus(State, frozen=True):
+    ready: bool
+    starting: bool  # Found, and waiting out its reset: not a fault.
+    problem: str  # Names the part and the fix; empty when ready.
+    firmware_version: str
+
+
+class StoreStatus(State, frozen=True):
+    problem: str  # Why nothing can be saved, and the fix; empty when all is well.
+    device_id: str
+    free_mb: int
+
+
+class Preferences(State, frozen=True):
+    """The tables of the settings that a client may see and change."""
+
+    screen: ScreenSettings
+    display: DisplaySettings
+
+
+class ChangePreferences(Command, frozen=True):
+    """New values by table and key. A new `Preferences` follows."""
+
+    changes: dict[str, dict[str, str | float | int | bool]]
