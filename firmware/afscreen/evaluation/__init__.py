@@ -1,0 +1,1 @@
+"""Labelled folders, and the figures that the analysis reaches on them."""
