@@ -1,0 +1,32 @@
+"""Finding a display, and opening it."""
+
+import pygame
+from pygame import Surface
+
+from afscreen_ui.drawing import shapes, theme
+
+_UNSEEN_DRIVERS = ("dummy", "offscreen", "evdev")
+
+
+def has_display() -> bool:
+    """Whether a person could see a window. SDL falls back to drivers that draw nowhere."""
+    was_open = pygame.display.get_init()
+    try:
+        pygame.display.init()
+        return pygame.display.get_driver().lower() not in _UNSEEN_DRIVERS
+    except pygame.error:
+        return False
+    finally:
+        if not was_open:
+            pygame.display.quit()
+
+
+def open_window(size: tuple[int, int]) -> Surface:
+    """The whole panel where there is no desktop, as on the Pi; otherwise a window."""
+    pygame.display.init()
+    pygame.display.set_caption("afscreen")
+    pygame.display.set_icon(shapes.icon("heart-pulse", 64, theme.BRAND.strong))
+    is_panel = pygame.display.get_driver().lower() == "kmsdrm"
+    window = pygame.display.set_mode(size, pygame.FULLSCREEN | pygame.SCALED if is_panel else 0)
+    pygame.mouse.set_visible(not is_panel)
+    return window

@@ -1,0 +1,87 @@
+"""Home: start a screen, or open one of the tiles."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+
+from pygame import Rect, Surface
+
+from afscreen.protocol.screening import SCREEN_S, StartScreen
+from afscreen_ui import widgets
+from afscreen_ui.canvas import Canvas
+from afscreen_ui.device import Device
+from afscreen_ui.drawing import shapes, theme
+from afscreen_ui.header import header
+from afscreen_ui.page import Destination, Page
+from afscreen_ui.pages.faults import obstacle
+from afscreen_ui.pages.history import HistoryPage
+from afscreen_ui.pages.keypad import KeypadPage
+from afscreen_ui.pages.settings import SettingsPage
+
+
+@dataclass(frozen=True)
+class Tile:
+    title: str
+    detail: str
+    icon: str
+    open: Callable[[Device], Destination]
+
+
+#: They share a column, which holds up to five.
+TILES = (
+    Tile("History", "Earlier results", "history", HistoryPage),
+    Tile("Settings", "Options and device", "settings", SettingsPage),
+)
+
+_START = theme.BODY.move_to(width=440)
+_TILES = Rect(_START.right + theme.GAP, _START.y, theme.BODY.width - 452, _START.height)
+
+
+class HomePage(Page):
+    def draw(self, canvas: Canvas) -> None:
+        header(canvas, self.device, "afscreen", "Atrial fibrillation screening")
+        if fault := obstacle(self.device):
+            fault.draw(canvas, _START)
+        else:
+            self._draw_start(canvas)
+        for tile, box in zip(TILES, widgets.split(_TILES, len(TILES)), strict=True):
+            widgets.card(canvas, box, tile.title, partial(tile.open, self.device))
+            widgets.badge(canvas, tile.icon, (box.x + 46, box.centery), 28, theme.BRAND)
+            words = Rect(box.x + 88, box.y, box.width - 130, box.height)
+            widgets.caption_pair(canvas, tile.title, tile.detail, words, theme.TITLE)
+
+    def _draw_start(self, canvas: Canvas) -> None:
+        box = _START
+        pressed = canvas.target("Start a screen", box, self._start)
+        canvas.panel(box, theme.INK if pressed else theme.BRAND.strong, radius=20)
+        canvas.picture(_motif(), (box.centerx, box.y + 140))
+        line = Rect(box.x + 32, box.bottom - 108, 300, 44)
+        canvas.text("Start a screen", line, theme.HEADLINE, theme.WHITE)
+        detail = f"{SCREEN_S} seconds, fingertips only"
+        canvas.text(detail, line.move(0, 38), theme.TEXT, theme.BRAND.soft)
+        centre = (box.right - 66, box.bottom - 68)
+        widgets.badge(
+            canvas, "arrow-right", centre, 36, theme.Tone(theme.BRAND.strong, theme.WHITE)
+        )
+
+    def _start(self) -> Destination:
+        if self.device.preferences.screen.ask_patient_code:
+            return KeypadPage(self.device)
+        self.device.send(StartScreen())
+        return None
+
+
+@cache
+def _motif() -> Surface:
+    """A heartbeat, as an emblem."""
+    rings = "".join(
+        f'<circle cx="220" cy="115" r="{radius}" fill="#fff" fill-opacity="0.06"/>'
+        for radius in (112, 84, 56)
+    )
+    beat = "M0 132h128q13 -24 26 0h34l9 14l20 -104l20 138l12 -48h30q22 -46 44 0H440"
+    return shapes.picture(
+        _START.width,
+        230,
+        f'{rings}<path d="{beat}" fill="none" stroke="#fff" stroke-width="6"'
+        ' stroke-linejoin="round"/>',
+    )

@@ -1,0 +1,112 @@
+"""A saved screen: the verdict in plain words, the next step, and the strip."""
+
+from functools import partial
+
+from pygame import Rect
+
+from afscreen import wording
+from afscreen.analysis.result import ScreenResult, Verdict
+from afscreen.protocol.base import Event
+from afscreen.protocol.history import GetScreen, ScreenDetail
+from afscreen.protocol.screening import EndScreen, ScreenProgress, StartScreen
+from afscreen_ui import phrases, widgets
+from afscreen_ui.canvas import Canvas
+from afscreen_ui.device import Device, Reply
+from afscreen_ui.drawing import theme
+from afscreen_ui.header import header
+from afscreen_ui.page import Page
+from afscreen_ui.pages.faults import Notice
+from afscreen_ui.strip import Strip
+
+_VERDICT = theme.BODY.move_to(height=128)
+_SMALL_PRINT = Rect(theme.FOOTER.bottomleft, (theme.FOOTER.width, 18))
+
+
+class ResultPage(Page):
+    """Shows only what the daemon reads back from its store."""
+
+    _has_back = True
+    _reply: Reply[ScreenDetail]
+    _strip: Strip | None
+
+    def __init__(self, device: Device, screen_id: str) -> None:
+        super().__init__(device)
+        self._open(screen_id)
+
+    @property
+    def detail(self) -> ScreenDetail | None:
+        return self._reply.value
+
+    def draw(self, canvas: Canvas) -> None:
+        detail, display = self.detail, self.device.preferences.display
+        if detail is None:
+            header(canvas, self.device, "Result", back=self._has_back)
+            if problem := self._reply.problem:
+                fault = Notice("hard-drive", theme.ALERT, "Can’t open this screen", problem)
+                fault.draw(canvas, theme.ABOVE_FOOTER)
+            return
+        row = detail.row
+        header(
+            canvas,
+            self.device,
+            phrases.patient(row.patient_code),
+            phrases.recorded(row, display.clock_24h),
+            back=self._has_back,
+            simulated=row.simulated,
+        )
+        _draw_verdict(canvas, detail.result)
+        self._strip = self._strip or Strip(detail, display.gain_mm_per_mv)
+        self._strip.draw(canvas)
+        canvas.text(wording.NOT_A_DIAGNOSIS, _SMALL_PRINT, theme.FINE, theme.MUTED, "centre")
+
+    def _open(self, screen_id: str) -> None:
+        self._screen_id = screen_id
+        self._strip = None
+        self._reply = self.device.ask(
+            GetScreen(screen_id), ScreenDetail, lambda detail: detail.row.id == screen_id
+        )
+
+
+class NewResultPage(ResultPage):
+    """The result of the screen just taken."""
+
+    _has_back = False
+
+    def __init__(self, device: Device) -> None:
+        super().__init__(device, (device.state(ScreenProgress) or ScreenProgress()).screen_id)
+
+    def receive(self, event: Event) -> None:
+        if isinstance(event, ScreenProgress) and event.screen_id not in ("", self._screen_id):
+            self._open(event.screen_id)
+
+    def draw(self, canvas: Canvas) -> None:
+        super().draw(canvas)
+        send, detail = self.device.send, self.detail
+        done = partial(send, EndScreen())
+        widgets.button(canvas, "Done", widgets.footer_slot(), done, tone=theme.BRAND)
+        if detail and detail.result.verdict in (Verdict.INCONCLUSIVE, Verdict.UNREADABLE):
+            again = partial(send, StartScreen(detail.row.patient_code))
+            widgets.button(canvas, "Screen again", widgets.footer_slot(1), again, icon="rotate-ccw")
+
+
+def _draw_verdict(canvas: Canvas, result: ScreenResult) -> None:
+    box, look = _VERDICT, phrases.VERDICT_LOOKS[result.verdict]
+    colour = look.tone.strong
+    canvas.panel(box, colour)
+    top = box.move_to(height=86)
+    widgets.badge(canvas, look.icon, (box.x + 46, top.centery), 30, theme.Tone(colour, theme.WHITE))
+    headline = Rect(box.x + 90, box.y + 10, 524, 42)
+    canvas.text(wording.VERDICTS[result.verdict].headline, headline, theme.HEADLINE, theme.WHITE)
+    findings = Rect(headline.bottomleft, (headline.width, 24))
+    canvas.text(wording.findings(result.reasons), findings, theme.SMALL, theme.WHITE)
+    if result.heart_rate_bpm is not None:
+        unit = Rect(box.right - 58, box.y + 42, 44, 24)
+        canvas.text("bpm", unit, theme.STRONG, theme.WHITE)
+        rate = Rect(unit.left - 100, box.y + 13, 94, 60)
+        canvas.text(phrases.rate(result.heart_rate_bpm), rate, theme.NUMBER, theme.WHITE, "right")
+
+    step = Rect(box.x, top.bottom, box.width, box.height - top.height).inflate(-6, -6)
+    canvas.panel(step, theme.WHITE, radius=theme.RADIUS - 3)
+    canvas.icon("arrow-right", (step.x + 22, step.centery), 22, colour)
+    words = Rect(step.x + 42, step.y, step.width - 48, step.height)
+    canvas.text(wording.next_step(result.verdict, result.reasons), words, theme.STRONG)

@@ -1,0 +1,101 @@
+"""The settings that a nurse may change. The daemon keeps them; this shows what it has kept."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from pygame import Rect
+
+from afscreen.protocol.system import ChangePreferences
+from afscreen_ui import widgets
+from afscreen_ui.canvas import Canvas
+from afscreen_ui.device import Device
+from afscreen_ui.drawing import theme
+from afscreen_ui.header import header
+from afscreen_ui.page import Destination, Page
+from afscreen_ui.pages.about import AboutPage
+
+_CHOICES_WIDTH = 288
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A row that sets one key of one table of the preferences."""
+
+    title: str
+    detail: str
+    table: str
+    key: str
+    options: dict[str, str | int | bool]
+
+    def draw(self, canvas: Canvas, device: Device, box: Rect) -> None:
+        widgets.card(canvas, box)
+        track = Rect(box.right - _CHOICES_WIDTH - 4, box.y + 4, _CHOICES_WIDTH, box.height - 8)
+        _draw_words(canvas, self.title, self.detail, box, track.left)
+        canvas.panel(track.inflate(-6, -6), theme.PAGE, radius=12)
+        current = getattr(getattr(device.preferences, self.table), self.key)
+        slots = widgets.split(track, len(self.options), 0, across=True)
+        for (label, value), slot in zip(self.options.items(), slots, strict=True):
+            change = partial(device.send, ChangePreferences({self.table: {self.key: value}}))
+            pressed = canvas.target(f"{self.title}: {label}", slot, change)
+            chosen = value == current
+            if chosen or pressed:
+                fill = theme.BRAND.strong if chosen else theme.LINE
+                canvas.panel(slot.inflate(-6, -6), fill, radius=12)
+            style, ink = (theme.LABEL, theme.WHITE) if chosen else (theme.TEXT, theme.INK)
+            canvas.text(label, slot, style, ink, "centre")
+
+
+@dataclass(frozen=True)
+class Link:
+    """A row that opens a page."""
+
+    title: str
+    detail: str
+    open: Callable[[Device], Destination]
+
+    def draw(self, canvas: Canvas, device: Device, box: Rect) -> None:
+        widgets.card(canvas, box, self.title, partial(self.open, device))
+        _draw_words(canvas, self.title, self.detail, box, box.right - 48)
+
+
+#: The list turns pages when there are more than fit.
+ROWS: tuple[Choice | Link, ...] = (
+    Choice(
+        "Patient code",
+        "Ask for one before each screen",
+        "screen",
+        "ask_patient_code",
+        {"Ask": True, "Skip": False},
+    ),
+    Choice(
+        "Trace height", "Gain in mm/mV", "display", "gain_mm_per_mv", {"5": 5, "10": 10, "20": 20}
+    ),
+    Choice("Clock", "How times are shown", "display", "clock_24h", {"24 h": True, "12 h": False}),
+    Choice(
+        "Method",
+        "Classic is less accurate; for research",
+        "screen",
+        "method",
+        {"Default": "default", "Classic": "classic"},
+    ),
+    Link("About", "Versions, sensor and storage", AboutPage),
+)
+
+
+class SettingsPage(Page):
+    _offset = 0
+
+    def draw(self, canvas: Canvas) -> None:
+        header(canvas, self.device, "Settings", back=True)
+        boxes = widgets.paged_list(canvas, self._offset, len(ROWS), self._turn)
+        for row, box in zip(ROWS[self._offset :], boxes, strict=False):
+            row.draw(canvas, self.device, box)
+
+    def _turn(self, offset: int) -> None:
+        self._offset = offset
+
+
+def _draw_words(canvas: Canvas, title: str, detail: str, box: Rect, right: int) -> None:
+    left = box.x + theme.MARGIN
+    widgets.caption_pair(canvas, title, detail, Rect(left, box.y, right - left, box.height))

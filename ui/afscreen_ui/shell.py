@@ -1,0 +1,74 @@
+"""The whole touchscreen, apart from its window: events in, frames out."""
+
+import pygame
+from pygame import Surface
+
+from afscreen_ui import demo_strip
+from afscreen_ui.canvas import Canvas, Target
+from afscreen_ui.device import Device
+from afscreen_ui.drawing import theme
+from afscreen_ui.page import Destination, Go, Layer, Page
+from afscreen_ui.pages.home import HomePage
+from afscreen_ui.routes import required_page
+from afscreen_ui.toast import Toast
+from afscreen_ui.touch import Taps
+
+#: Drawn over every page, the last on top. They last as long as the UI, and get every event.
+OVERLAYS: tuple[type[Layer], ...] = (Toast,)
+
+
+class Shell:
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self._pages: list[Page] = [HomePage(device)]
+        self._required: type[Page] | None = None
+        self._strip = demo_strip.DemoStrip(device)
+        self._overlays = [*(overlay(device) for overlay in OVERLAYS), self._strip]
+        self._taps = Taps()
+        self._targets: list[Target] = []
+
+    @property
+    def page(self) -> Page:
+        return self._pages[-1]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return theme.WIDTH, demo_strip.BOX.bottom if self._strip.wanted else theme.HEIGHT
+
+    def handle(self, event: pygame.Event) -> None:
+        """Take an input event. It is aimed at the frame that was drawn last."""
+        if target := self._taps.feed(event, self.size, self._targets, self.device.clock()):
+            self._go(target.action())
+
+    def update(self) -> None:
+        """Catch up with the daemon."""
+        events = self.device.poll()
+        required = required_page(self.device)
+        if required is not self._required:
+            self._required = required
+            self._pages[1:] = [required(self.device)] if required else []
+            self._page_changed()
+        for event in events:
+            for layer in (*self._pages, *self._overlays):
+                layer.receive(event)
+
+    def draw(self, surface: Surface) -> Canvas:
+        surface.fill(theme.PAGE)
+        canvas = Canvas(surface, self._taps.pressed)
+        for layer in (self.page, *self._overlays):
+            layer.draw(canvas)
+        self._targets = canvas.targets
+        return canvas
+
+    def _go(self, destination: Destination) -> None:
+        if destination is None:
+            return
+        if destination is Go.BACK:
+            self._pages.pop()
+        else:
+            self._pages.append(destination)
+        self._page_changed()
+
+    def _page_changed(self) -> None:
+        self._targets = []
+        self._taps.page_changed(self.device.clock())
