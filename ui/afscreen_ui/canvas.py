@@ -1,7 +1,7 @@
 """One frame: what is drawn on it, and what can be pressed."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from pygame import Rect, Surface
@@ -45,7 +45,11 @@ class Canvas:
 
     def cover(self, box: Rect) -> None:
         """Call before drawing over the page, so that nothing hidden can be pressed."""
-        self.targets = [target for target in self.targets if not target.box.colliderect(box)]
+        self.targets = [
+            replace(target, box=rest)
+            for target in self.targets
+            if min((rest := _uncovered(target.box, box)).size) >= theme.TARGET
+        ]
         self.words = [words for words in self.words if not words.box.colliderect(box)]
 
     def panel(
@@ -87,3 +91,12 @@ class Canvas:
         if places:
             drawn = places[0].unionall(places[1:])
             self.words.append(Words(words, drawn, box.contains(drawn) and not paragraph.shortened))
+
+
+def _uncovered(box: Rect, cover: Rect) -> Rect:
+    """The taller of the parts of a box that are above and below a cover."""
+    if not box.colliderect(cover):
+        return box
+    above = Rect(box.x, box.y, box.width, cover.top - box.top)
+    below = Rect(box.x, cover.bottom, box.width, box.bottom - cover.bottom)
+    return max(above, below, key=lambda part: part.height)

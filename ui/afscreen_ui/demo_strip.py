@@ -13,6 +13,7 @@ from afscreen_ui.page import Layer
 
 BOX = Rect(0, theme.HEIGHT, theme.WIDTH, 116)
 
+_LABELS = {"af": "AF", "recording": "Your file"}
 _BACKGROUND, _KEY = "#1E1633", "#3A2E5C"
 _RHYTHMS = Rect(theme.MARGIN, BOX.y + 38, 610, theme.TARGET)
 _TOUCH = Rect(_RHYTHMS.right + 16, _RHYTHMS.y, 134, theme.TARGET)
@@ -50,4 +51,4 @@ class DemoStrip(Layer):
 
 
 def _label(rhythm: str) -> str:
-    return "AF" if rhythm == "af" else rhythm.replace("_", " ").replace("-", " ").capitalize()
+    return _LABELS.get(rhythm) or rhythm.replace("_", " ").replace("-", " ").capitalize()

@@ -34,8 +34,8 @@ class Taps:
     def __init__(self) -> None:
         self._held: dict[int, str] = {}
         self._deaf_until_s = -math.inf
-        self._last_name = ""
-        self._last_s = -math.inf
+        self._spent = ""  # The target just tapped, unless it is one that repeats.
+        self._spent_until_s = -math.inf
 
     @property
     def pressed(self) -> set[str]:
@@ -56,20 +56,24 @@ class Taps:
         name = self._held.pop(contact.pointer, None)
         for target in targets:
             if contact.down:
-                if target.box.collidepoint(contact.position) and self._listens(target, now_s):
+                is_hit = target.box.collidepoint(contact.position)
+                if is_hit and self._listens(target, targets, now_s):
                     self._held[contact.pointer] = target.name
             elif target.name == name:
                 reach = target.box.inflate(2 * SLIP_PX, 2 * SLIP_PX)
                 if reach.collidepoint(contact.position):
-                    self._last_name, self._last_s = name, now_s
+                    if not target.repeats:
+                        self._spent, self._spent_until_s = name, now_s + DOUBLE_TAP_S
                     return target
         return None
 
-    def _listens(self, target: Target, now_s: float) -> bool:
-        again = target.name == self._last_name and now_s < self._last_s + DOUBLE_TAP_S
-        if target.name in self._held.values() or (again and not target.repeats):
+    def _listens(self, target: Target, targets: Sequence[Target], now_s: float) -> bool:
+        if now_s < self._deaf_until_s or target.name in self._held.values():
             return False
-        return now_s >= self._deaf_until_s
+        if now_s >= self._spent_until_s:
+            return True
+        # A banner that has just been dismissed leaves another target under the finger.
+        return target.name != self._spent and any(each.name == self._spent for each in targets)
 
 
 def _contact(event: pygame.Event, size: tuple[int, int]) -> _Contact | None:

@@ -48,7 +48,8 @@ class Paper:
         for start, end in edges.reshape(-1, 2):
             if end - start > 1:
                 for offset in _PEN_OFFSETS_PX:
-                    line = (points[start:end] + offset).tolist()
+                    # Vectors, since thousands of lists or tuples set off the garbage collector.
+                    line = list(map(pygame.Vector2, *(points[start:end] + offset).T.tolist()))
                     pygame.draw.aalines(surface, theme.INK, False, line)
 
 

@@ -10,8 +10,8 @@ from afscreen_ui.header import header
 from afscreen_ui.page import Page
 
 _RESTARTS = {
-    Restart.CONTACT_LOST: "Contact was lost, so the screen starts again.",
-    Restart.SENSOR_LOST: "The sensor dropped out, so the screen starts again.",
+    Restart.CONTACT_LOST: "Contact was lost. Starting again.",
+    Restart.SENSOR_LOST: "The sensor dropped out. Starting again.",
 }
 
 _CARD = theme.ABOVE_FOOTER
