@@ -4,6 +4,7 @@ The names below load on first use, so that the touchscreen and the command line 
 SciPy or the models.
 """
 
+import os
 from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from afscreen.recordings import read_recording as read_recording
 
 __version__ = version("afscreen")
+
+# ONNX Runtime reports its use to Microsoft unless told otherwise before it loads.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 _HOMES = {
     "AfscreenError": "afscreen.errors",
