@@ -1,0 +1,53 @@
+"""A stretch of ECG as it was sampled: enough to compute its result again."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afscreen_device.ecg.frontend import GAP, MV_PER_COUNT, REST_COUNTS
+
+#: The amplifier swings to a rail before lead-off is reported, and takes a moment to come back.
+MASK_BEFORE_S = 0.1
+MASK_AFTER_S = 0.4
+
+_TOP_COUNT = np.iinfo(np.int16).max
+_FINEST_MV_PER_COUNT = 0.0005  # Holds a file's whole microvolts exactly, over 16 mV.
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """Raw counts, `GAP` where a sample was lost, with the lead-off bits of each sample."""
+
+    counts: NDArray[np.int16]
+    lead_off: NDArray[np.uint8]
+    fs: float
+    mv_per_count: float = MV_PER_COUNT
+    rest_counts: float = REST_COUNTS
+
+    @classmethod
+    def from_mv(cls, ecg_mv: NDArray[np.float64], fs: float) -> Self:
+        """Quantise a file's signal, unclipped and at its own rate."""
+        present = np.isfinite(ecg_mv)
+        values = ecg_mv[present]
+        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+        step = max(_FINEST_MV_PER_COUNT, (high - low) / _TOP_COUNT)
+        counts = np.full(ecg_mv.size, GAP, np.int16)
+        counts[present] = np.rint((values - low) / step)
+        return cls(counts, np.zeros(ecg_mv.size, np.uint8), fs, step, -low / step)
+
+    @property
+    def duration_s(self) -> float:
+        return self.counts.size / self.fs
+
+    @property
+    def ecg_mv(self) -> NDArray[np.float64]:
+        """Millivolts at the skin; NaN for a lost sample, and in and around lead-off."""
+        ecg_mv = (self.counts.astype(np.float64) - self.rest_counts) * self.mv_per_count
+        ecg_mv[self.counts == GAP] = np.nan
+        before, after = round(MASK_BEFORE_S * self.fs), round(MASK_AFTER_S * self.fs)
+        edges = np.flatnonzero(np.diff(self.lead_off != 0, prepend=False, append=False))
+        for start, end in edges.reshape(-1, 2):
+            ecg_mv[max(0, start - before) : end + after] = np.nan
+        return ecg_mv
