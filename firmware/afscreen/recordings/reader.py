@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from afscreen.errors import AfscreenError
 
+MIN_FS_HZ = 100
+MAX_FS_HZ = 2000
+
 _MV_PER_UNIT = {"mv": 1.0, "uv": 0.001, "v": 1000.0}
 
 
@@ -23,6 +26,8 @@ def read_recording(
 ) -> Recording:
     """Read one lead: the named one, else I, else II, else the first."""
     path = Path(path)
+    if fs is not None and not MIN_FS_HZ <= fs <= MAX_FS_HZ:
+        raise AfscreenError(f"--fs must be from {MIN_FS_HZ} to {MAX_FS_HZ} Hz, not {fs:g}")
     record = path.with_suffix("") if path.suffix in {".hea", ".dat", ".mat"} else path
     try:
         if Path(f"{record}.hea").is_file():

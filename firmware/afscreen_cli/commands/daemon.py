@@ -1,0 +1,38 @@
+"""`afscreen daemon`."""
+
+import logging
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def daemon(
+    port: Annotated[
+        str | None, typer.Option(help="The sensor's serial port, in place of the settings'.")
+    ] = None,
+) -> None:
+    """Run the service that owns the sensor and the store."""
+    from afscreen.daemon.loop import open_daemon
+    from afscreen.paths import Home
+    from afscreen.settings import load_settings
+    from afscreen_device.ecg.link import EcgLink
+
+    log = logging.getLogger("afscreen")
+    log.setLevel(log.level or logging.INFO)
+    stop = threading.Event()
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda *_: stop.set())
+
+    home = Home.default()
+    port = port or load_settings(home).sensor.port or None
+    # No real sensor sits behind a pseudo-terminal, so what comes from one is marked.
+    simulated = port is not None and Path(port).resolve().is_relative_to("/dev/pts")
+    with EcgLink(port) as link, open_daemon(home, link, simulated=simulated) as service:
+        log.info("serving %s", home.socket)
+        service.run(stop)

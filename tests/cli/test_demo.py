@@ -1,0 +1,45 @@
+import pytest
+
+from afscreen.demo import running_demo
+from afscreen.paths import Home
+from afscreen.protocol.history import ListScreens, ScreenPage
+from afscreen.protocol.system import Hello
+from tests.firmware.daemon.rig import calling
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "verdict", "reason"),
+    [
+        ("sinus", "sinus", "regular"),
+        ("af", "af", "irregular"),
+        ("extra_beats", "other", "extra_beats"),
+        ("slow", "other", "slow"),
+        ("fast", "other", "fast"),
+        ("noisy", "unreadable", "noise"),
+    ],
+)
+def test_each_rhythm_gets_its_verdict(cli, rhythm, verdict, reason):
+    [result] = cli("demo", "--headless", "--rhythm", rhythm, "--speed", 20, "--json").objects
+    assert (result["verdict"], result["simulated"]) == (verdict, True)
+    assert reason in result["reasons"]
+
+
+def test_with_no_display_it_prints_the_result_and_saves_a_picture(cli, home):
+    run = cli("demo", "--speed", 20)
+    assert run.code == 0
+    assert "No AF seen (sinus), " in run.out
+    assert " bpm" in run.out
+    assert (home / "screenshots/result.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_real_af_record_is_found_and_is_in_history_after_a_restart(cli, home, dataset):
+    folder = dataset("cinc2017")
+    labels = (folder / "REFERENCE-v3.csv").read_text().split()
+    name = next(line[:-2] for line in labels if line.endswith(",A"))
+    [shown] = cli("demo", "--headless", "--replay", folder / name, "--speed", 20, "--json").objects
+    assert shown["verdict"] == "af"
+    with running_demo(Home(home)), calling(home) as caller:
+        caller.wait_for(Hello)
+        caller.send(ListScreens())
+        [row] = caller.wait_for(ScreenPage).rows
+    assert (row.id, row.verdict) == (shown["id"], "af")

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+
+import afscreen
+from afscreen.store import Store
+from afscreen.store.screens import load_screen
+from afscreen_device.patient import Rhythm, synthetic_ecg
+
+
+def write_csv(path, ecg_mv):
+    np.savetxt(path, ecg_mv, fmt="%.3f", header="ecg_mv", comments="")
+    return path
+
+
+@pytest.fixture
+def af_then_sinus(tmp_path):
+    parts = [synthetic_ecg(Rhythm.AF, 30), synthetic_ecg(Rhythm.SINUS, 40, heart_rate_bpm=70)]
+    return write_csv(tmp_path / "[b]ecg.csv", np.concatenate([part.ecg_mv for part in parts]))
+
+
+def test_it_screens_the_first_30_seconds(cli, af_then_sinus):
+    run = cli("screen", af_then_sinus, "--fs", 250, "--json")
+    [result] = run.objects
+    assert (run.code, result["verdict"]) == (0, "af")
+    assert 28 < result["beats_s"][-1] < 30
+    assert sum(result["probabilities"].values()) == pytest.approx(1)
+
+
+def test_all_screens_every_30_seconds(cli, af_then_sinus):
+    results = cli("screen", af_then_sinus, "--fs", 250, "--all", "--json").objects
+    assert [(result["start_s"], result["verdict"]) for result in results] == [
+        (0, "af"),
+        (30, "sinus"),
+        (60, "inconclusive"),
+    ]
+    assert results[1]["heart_rate_bpm"] == pytest.approx(70, abs=2)
+
+
+def test_people_get_plain_words(cli, af_then_sinus):
+    run = cli("screen", af_then_sinus, "--fs", 250)
+    assert "[b]ecg.csv: Possible AF (af), " in run.out
+    assert " bpm" in run.out
+    assert "12-lead ECG" in run.out
+    assert "not a diagnosis" in run.err
+
+
+def test_the_classic_method_takes_its_thresholds_from_the_settings(cli, home, af_then_sinus):
+    args = ("screen", af_then_sinus, "--fs", 250, "--method", "classic", "--json")
+    assert cli(*args).objects[0]["verdict"] == "af"
+    (home / "settings.toml").write_text("[classic]\nirregular = 0.99\n")
+    assert cli(*args).objects[0]["verdict"] != "af"
+
+
+def test_save_keeps_what_was_printed(cli, home, af_then_sinus):
+    [printed] = cli("screen", af_then_sinus, "--fs", 250, "--save", "--json").objects
+    with Store(home / "store.sqlite") as store:
+        record = load_screen(store, printed["id"])
+    assert list(record.result.beats_s) == printed["beats_s"]
+    assert (record.provenance.source, record.capture.duration_s) == ("file", 30)
+
+
+def test_a_bad_file_gets_one_line_and_stops_no_other(cli, tmp_path, af_then_sinus):
+    run = cli("screen", tmp_path / "absent.csv", af_then_sinus, "--fs", 250, "--json")
+    assert (run.code, len(run.objects)) == (1, 1)
+    assert len([line for line in run.err.splitlines() if "absent.csv" in line]) == 1
+
+
+@pytest.mark.parametrize("rate", [[], ["--fs", "0"], ["--fs", "nan"], ["--fs", "1e9"]])
+def test_a_missing_or_absurd_rate_names_the_flag(cli, af_then_sinus, rate):
+    run = cli("screen", af_then_sinus, *rate)
+    assert run.code != 0
+    assert "--fs" in run.err
+
+
+def test_real_records_give_the_same_answer_through_the_arduino(cli, dataset, tool, tmp_path):
+    tool("arduino-builder")
+    folder = dataset("cinc2017")
+    labels = [line.split(",") for line in (folder / "REFERENCE-v3.csv").read_text().split()]
+    files = [
+        folder / name
+        for wanted in "NAO~"
+        for name in [name for name, label in labels if label == wanted][:3]
+    ]
+    files.append(write_csv(tmp_path / "ecg.csv", afscreen.read_recording(files[3]).ecg_mv))
+    direct = cli("screen", *files, "--fs", 300, "--json").objects
+    wired = cli("screen", *files, "--fs", 300, "--json", "--via-arduino").objects
+    assert [result["verdict"] for result in wired] == [result["verdict"] for result in direct]
+    assert {"af", "sinus", "other"} <= {result["verdict"] for result in wired}
+    rates = [result["heart_rate_bpm"] for result in direct]
+    assert [result["heart_rate_bpm"] for result in wired] == pytest.approx(rates, abs=1)
