@@ -17,7 +17,7 @@ from afscreen_ui.shell import Shell
 
 PATIENT_CODE = "1042"
 
-_PHOTOGRAPH_AT_S = 0.35 * SCREEN_S  # The trace has filled the paper, and the rate is known.
+_PHOTOGRAPH_AT_S = 0.44 * SCREEN_S  # The trace has filled the paper, and the rate is known.
 
 
 def take_screen(socket_path: Path, screenshots: Path | None, timeout_s: float) -> ScreenDetail:
