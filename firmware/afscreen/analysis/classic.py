@@ -11,7 +11,7 @@ from numbers import Real
 import numpy as np
 from scipy import signal
 
-from afscreen.analysis.conditioning import AMPLIFIER_GAIN, FS
+from afscreen.analysis.conditioning import FS
 from afscreen.analysis.rhythm import Rhythm
 from afscreen.analysis.samples import (
     Floats,
@@ -22,6 +22,7 @@ from afscreen.analysis.samples import (
     convolved,
     snippets,
 )
+from afscreen_device.ecg.frontend import GAIN
 
 SMOOTHING_WEIGHTS = np.array([1, 2, 3, 2, 1]) / 9  # The paper's equation 5.
 MIN_SLOPE_MV_PER_MS = 0.15
@@ -63,7 +64,7 @@ class ClassicThresholds:
 
 def preprocess(view_mv: Floats, usable: Mask) -> Floats:
     """The amplifier's output in millivolts: smoothed, centred section by section, R waves up."""
-    output = bridged(view_mv, np.isnan(view_mv) | ~usable) * AMPLIFIER_GAIN
+    output = bridged(view_mv, np.isnan(view_mv) | ~usable) * GAIN
     output = convolved(signal.sosfiltfilt(_MAINS_NOTCHES, output), SMOOTHING_WEIGHTS)
     sections = np.array_split(output, max(1, len(output) // (SECTION_S * FS)))
     centred = np.concatenate([section - section.mean() for section in sections])

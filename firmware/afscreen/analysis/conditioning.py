@@ -15,12 +15,11 @@ from afscreen.analysis.samples import (
     resampled,
     runs,
 )
+from afscreen_device.ecg.frontend import MV_PER_COUNT, SAMPLE_RATE_HZ
 
-FS = 250
+FS = SAMPLE_RATE_HZ
 SCREEN_S = 30
 RAIL_MV = 1.5
-AMPLIFIER_GAIN = 1100
-MV_PER_COUNT = 5000 / 1023 / AMPLIFIER_GAIN
 
 # The amplifier passes no DC, so a median further from zero than this is a recorder's offset.
 MAX_REST_MV = 0.25
@@ -36,6 +35,7 @@ MIN_FLAT_S = 0.8
 # A signal generator is flat between beats; lost contact does not repeat like that.
 GENERATOR_FLATS = 6
 LONGEST_BEAT_S = 2.5
+LONGEST_WAVES_S = 1.2
 # A gap this short can't hide a QRS complex.
 MAX_BRIDGED_S = 0.03
 # Filters and the amplifier settle for about this long on each side of a gap.
@@ -75,16 +75,14 @@ class Trace:
 
 def device_view(ecg_mv: Floats, fs: float) -> Floats:
     """The first 30 s as the handheld would have sampled them: 250 Hz, clipped and quantised."""
-    view = resampled(ecg_mv[: round(SCREEN_S * fs) + 1], fs, FS)[: SCREEN_S * FS]
+    ecg_mv = ecg_mv[: round(SCREEN_S * fs)]
+    view = resampled(ecg_mv, fs, FS)[: SCREEN_S * FS]
     lost = np.isnan(view)
     if lost.all():
         return view
-    rest_mv = float(np.median(view[~lost]))
-    from_wider_range = np.abs(view[~lost]).max() > 1.15 * RAIL_MV  # Resampling overshoots a rail.
-    if abs(rest_mv) > MAX_REST_MV and from_wider_range:
-        view = view - rest_mv
-    if from_wider_range:
-        view = _fitted_to_range(view, lost)
+    if np.nanmax(np.abs(ecg_mv)) > RAIL_MV + MV_PER_COUNT:  # Not from the device, then.
+        rest_mv = float(np.median(view[~lost]))
+        view = _fitted_to_range(view - rest_mv if abs(rest_mv) > MAX_REST_MV else view, lost)
     return np.rint(np.clip(view, -RAIL_MV, RAIL_MV) / MV_PER_COUNT) * MV_PER_COUNT
 
 
@@ -135,7 +133,8 @@ def _flat(view_mv: Floats) -> Mask:
     lengths_s = (stops - starts) / FS
     flat = lengths_s >= MIN_FLAT_S
     between_beats = flat & (lengths_s < LONGEST_BEAT_S)
-    if np.count_nonzero(between_beats) >= GENERATOR_FLATS * len(view_mv) / (SCREEN_S * FS):
+    waves_s = (starts[between_beats][1:] - stops[between_beats][:-1]) / FS
+    if np.count_nonzero(waves_s < LONGEST_WAVES_S) >= GENERATOR_FLATS * len(view_mv) / (SCREEN_S * FS):
         flat &= ~between_beats
     return mask_of(starts[flat], stops[flat] + 1, len(view_mv))
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from afscreen.analysis.beats import detect_beats
+from afscreen.analysis.beats import find_beats, shipped_detector
+from afscreen.analysis.network import Network
 from afscreen.analysis.conditioning import FS, Trace, condition
 from afscreen.analysis.rhythm import Rhythm, interval_features
 from afscreen.analysis.samples import Floats, Indices
@@ -19,9 +20,9 @@ class Observation:
     rhythm: Rhythm
 
     @classmethod
-    def of(cls, view_mv: Floats) -> "Observation":
+    def of(cls, view_mv: Floats, detector: Network | None = None) -> "Observation":
         trace = condition(view_mv)
-        beats = detect_beats(trace.clean_mv, FS)
+        beats = find_beats(trace.clean_mv, FS, detector or shipped_detector())
         beats = beats[trace.usable[beats]]
         return cls(trace, beats, Rhythm.of(beats, trace.usable, FS))
 

@@ -68,6 +68,19 @@ class BeatShapes:
         return np.asarray(pairs.max(axis=1))
 
     @cached_property
+    def usual_beat_mv(self) -> Floats:
+        return np.asarray(np.median(snippets(self.upright_mv, self.beats, BEAT), axis=0))
+
+    @cached_property
+    def repeated_mv(self) -> Floats:
+        """The trace as it would be if each beat were the usual one and there were no noise."""
+        times = np.arange(len(self.upright_mv))
+        rr = np.diff(self.beats)
+        handovers = self.beats[1:] - np.minimum(-BEAT[0], 2 * rr // 5)
+        since = times - self.beats[np.searchsorted(handovers, times, side="right")]
+        return self.usual_beat_mv.take(since - BEAT[0], mode="clip")
+
+    @cached_property
     def atrial_mv(self) -> Floats:
         return convolved(self.upright_mv, _ATRIAL_TAPS)
 
@@ -101,7 +114,7 @@ def _detrended(rows: Floats) -> Floats:
 
 
 def _usual_beat(shapes: BeatShapes) -> dict[str, float]:
-    beat = np.median(snippets(shapes.upright_mv, shapes.beats, BEAT), axis=0) / shapes.qrs_mv
+    beat = shapes.usual_beat_mv / shapes.qrs_mv
     slope = np.abs(np.gradient(beat))[_span(-120, 140) - BEAT[0]]
     qrs, t_wave = beat[QRS - BEAT[0]], beat[T_WAVE - BEAT[0]]
     features = {
@@ -175,13 +188,8 @@ def _odd_beats(shapes: BeatShapes) -> dict[str, float]:
 
 def _between_beats(trace: Trace, shapes: BeatShapes) -> dict[str, float]:
     """The spectrum of what is left when the usual beat is taken away: f waves lie at 4 to 9 Hz."""
-    usual = np.median(snippets(shapes.upright_mv, shapes.beats, BEAT), axis=0)
-    model = np.zeros(len(shapes.upright_mv) + 2 * FS)
-    keep = np.ones_like(model)
-    for beat in shapes.beats + FS:
-        model[beat + BEAT] += usual
-        keep[beat + QRS] = 0
-    rest = (shapes.upright_mv - model[FS:-FS]) * keep[FS:-FS] * trace.usable / shapes.qrs_mv
+    rest = (shapes.upright_mv - shapes.repeated_mv) * trace.usable / shapes.qrs_mv
+    rest.put(shapes.beats[:, None] + QRS, 0, mode="clip")
     blocks = block_rows(rest, 2 * FS)
     spectra = np.abs(np.fft.rfft(blocks * np.hanning(blocks.shape[1]), 2 * FS)) ** 2
     power = np.median(spectra, axis=0) + _TINY  # Two bins to the hertz.
