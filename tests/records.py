@@ -9,6 +9,7 @@ import numpy as np
 
 from afscreen.capture import Capture
 from afscreen.clock import Timestamp
+from afscreen.monitoring import Monitor, Session
 from afscreen.screen_record import Provenance, ScreenRecord, Source, analyse
 from afscreen_device.ecg.frontend import SAMPLE_RATE_HZ, mv_to_counts
 from afscreen_device.patient import Rhythm, synthetic_ecg
@@ -29,3 +30,14 @@ def _analysed(rhythm):
 def screen_record(rhythm="sinus", **changes):
     """A record with a new id; `changes` replace its fields."""
     return replace(_analysed(rhythm), **{"id": uuid4().hex, **changes})
+
+
+def session(monitor=Monitor.RISK, **changes):
+    started_at = datetime(2026, 3, 14, 9, 30, tzinfo=UTC)
+    usual = {
+        "started_at": started_at,
+        "clock_trusted": True,
+        "patient_code": "",
+        "simulated": False,
+    }
+    return Session(monitor=monitor, **usual | changes)

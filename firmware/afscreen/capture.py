@@ -1,6 +1,7 @@
 """A stretch of ECG as it was sampled: enough to compute its result again."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -36,6 +37,18 @@ class Capture:
         counts = np.full(ecg_mv.size, GAP, np.int16)
         counts[present] = np.rint((values - low) / step)
         return cls(counts, np.zeros(ecg_mv.size, np.uint8), fs, step, -low / step)
+
+    @classmethod
+    def gap(cls, samples: int, fs: float) -> Self:
+        """A stretch in which every sample was lost."""
+        return cls(np.full(samples, GAP, np.int16), np.zeros(samples, np.uint8), fs)
+
+    @classmethod
+    def join(cls, pieces: Sequence[Self]) -> Self:
+        """Pieces of one source that follow on from each other."""
+        counts = np.concatenate([piece.counts for piece in pieces])
+        lead_off = np.concatenate([piece.lead_off for piece in pieces])
+        return replace(pieces[-1], counts=counts, lead_off=lead_off)
 
     @property
     def duration_s(self) -> float:

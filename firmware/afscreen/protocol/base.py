@@ -13,6 +13,10 @@ PatientCode = Annotated[
     str, msgspec.Meta(max_length=MAX_PATIENT_CODE_LENGTH, pattern=r"\A[^\x00-\x1f\x7f]*\Z")
 ]
 
+#: Which rows of a list are wanted.
+Offset = Annotated[int, msgspec.Meta(ge=0, lt=2**31)]
+Limit = Annotated[int, msgspec.Meta(ge=1, le=200)]
+
 
 class Command(msgspec.Struct, frozen=True, tag=True, forbid_unknown_fields=True):
     """From a client to the daemon."""

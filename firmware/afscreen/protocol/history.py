@@ -1,14 +1,11 @@
 """Messages for looking at stored screens."""
 
 from datetime import datetime
-from typing import Annotated
 
 import msgspec
 
 from afscreen.analysis.result import ScreenResult, Verdict
-from afscreen.protocol.base import Command, Event
-
-MAX_PAGE_ROWS = 200
+from afscreen.protocol.base import Command, Event, Limit, Offset
 
 
 class ScreenRow(msgspec.Struct, frozen=True):
@@ -22,8 +19,8 @@ class ScreenRow(msgspec.Struct, frozen=True):
 
 
 class ListScreens(Command, frozen=True):
-    offset: Annotated[int, msgspec.Meta(ge=0, lt=2**31)] = 0
-    limit: Annotated[int, msgspec.Meta(ge=1, le=MAX_PAGE_ROWS)] = 20
+    offset: Offset = 0
+    limit: Limit = 20
 
 
 class ScreenPage(Event, frozen=True):

@@ -25,6 +25,12 @@ class StoreStatus(State, frozen=True):
     free_mb: int
 
 
+class Interlock(State, frozen=True):
+    """While there is a problem, no person is recorded, and a recording under way is stopped."""
+
+    problem: str = ""
+
+
 class Preferences(State, frozen=True):
     """The tables of the settings that a client may see and change."""
 

@@ -7,26 +7,20 @@ from datetime import datetime
 from typing import Any
 
 import msgspec
-import numpy as np
 
 from afscreen.analysis.result import ScreenResult, Verdict
-from afscreen.capture import Capture
 from afscreen.clock import Timestamp
 from afscreen.errors import AfscreenError
 from afscreen.protocol.history import ScreenPage, ScreenRow
 from afscreen.screen_record import Provenance, ScreenRecord
 from afscreen.store.database import Store
+from afscreen.store.rows import Columns, capture_from_columns, capture_to_columns, insert
 
 
 def save_screen(store: Store, record: ScreenRecord) -> None:
     """Saving the same record again changes nothing, so a failed save can be repeated."""
-    columns = to_columns(record)
-    names = ", ".join(columns)
-    places = ", ".join(f":{name}" for name in columns)
     with store.writing() as db:
-        db.execute(
-            f"INSERT INTO screens ({names}) VALUES ({places}) ON CONFLICT (id) DO NOTHING", columns
-        )
+        insert(db, "screens", to_columns(record))
 
 
 def load_screen(store: Store, screen_id: str) -> ScreenRecord:
@@ -52,9 +46,8 @@ def list_screens(store: Store, offset: int = 0, limit: int = 20) -> ScreenPage:
     return ScreenPage(offset, total, tuple(map(_listed, rows)))
 
 
-def to_columns(record: ScreenRecord) -> dict[str, str | float | bytes | None]:
+def to_columns(record: ScreenRecord) -> Columns:
     """A record as the columns of `screens`."""
-    capture = record.capture
     return {
         "id": record.id,
         "recorded_at": record.recorded.utc.isoformat(timespec="microseconds"),
@@ -65,11 +58,7 @@ def to_columns(record: ScreenRecord) -> dict[str, str | float | bytes | None]:
         "heart_rate_bpm": record.result.heart_rate_bpm,
         "provenance": msgspec.json.encode(record.provenance).decode(),
         "result": msgspec.json.encode(record.result).decode(),
-        "fs": float(capture.fs),
-        "mv_per_count": float(capture.mv_per_count),
-        "rest_counts": float(capture.rest_counts),
-        "counts": zlib.compress(capture.counts.astype("<i2").tobytes()),
-        "lead_off": zlib.compress(capture.lead_off.astype(np.uint8).tobytes()),
+        **capture_to_columns(record.capture),
     }
 
 
@@ -82,13 +71,7 @@ def from_columns(columns: Mapping[str, Any]) -> ScreenRecord:
         ),
         patient_code=columns["patient_code"],
         simulated=bool(columns["simulated"]),
-        capture=Capture(
-            np.frombuffer(zlib.decompress(columns["counts"]), "<i2"),
-            np.frombuffer(zlib.decompress(columns["lead_off"]), np.uint8),
-            columns["fs"],
-            columns["mv_per_count"],
-            columns["rest_counts"],
-        ),
+        capture=capture_from_columns(columns),
         provenance=msgspec.json.decode(columns["provenance"], type=Provenance),
         result=msgspec.json.decode(columns["result"], type=ScreenResult),
     )

@@ -8,16 +8,10 @@ from afscreen.capture import Capture
 from afscreen.clock import Timestamp
 from afscreen.errors import AfscreenError
 from afscreen.screen_record import analyse
-from afscreen.store import Store, StoreError
+from afscreen.store import StoreError
 from afscreen.store.screens import list_screens, load_screen, save_screen
 from afscreen_device.ecg.frontend import GAP
 from tests.records import screen_record, sensor_capture
-
-
-@pytest.fixture
-def store(home):
-    with Store(home / "store.sqlite") as store:
-        yield store
 
 
 def test_a_screen_comes_back_whole(store):
