@@ -1,10 +1,12 @@
-"""Stored screens, for clients to show."""
+"""Stored screens and sessions, for clients to show."""
 
 from collections.abc import Mapping
 
 from afscreen.daemon.job import Context, Handler, Job
 from afscreen.protocol.base import Command
 from afscreen.protocol.history import GetScreen, ListScreens, ScreenDetail, ScreenRow
+from afscreen.protocol.sessions import ListSessions, SessionPage
+from afscreen.store.monitoring import list_sessions
 from afscreen.store.screens import list_screens, load_screen
 from afscreen.strip import display_strip, to_points
 
@@ -19,7 +21,12 @@ class HistoryJob(Job):
         return {
             ListScreens: lambda asked: submit(list_screens, self._store, asked.offset, asked.limit),
             GetScreen: lambda asked: submit(self._detail, asked.id),
+            ListSessions: lambda asked: submit(self._sessions, asked),
         }
+
+    def _sessions(self, asked: ListSessions) -> SessionPage:
+        total, rows = list_sessions(self._store, asked.monitor, asked.offset, asked.limit)
+        return SessionPage(asked.monitor, asked.offset, total, tuple(rows))
 
     def _detail(self, screen_id: str) -> ScreenDetail:
         record = load_screen(self._store, screen_id)

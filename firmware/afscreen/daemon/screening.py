@@ -10,17 +10,15 @@ from msgspec import structs
 
 from afscreen import clock
 from afscreen.capture import Capture
+from afscreen.daemon import gate
 from afscreen.daemon.job import Context, Handler, Job, describe_failure
 from afscreen.daemon.recorder import Recorder
 from afscreen.errors import AfscreenError
 from afscreen.protocol.base import Command
 from afscreen.protocol.screening import EndScreen, Phase, Restart, ScreenProgress, StartScreen
-from afscreen.protocol.system import SensorStatus, StoreStatus
+from afscreen.protocol.system import SensorStatus
 from afscreen.screen_record import Provenance, ScreenRecord, Source, analyse
 from afscreen.store.screens import save_screen
-
-#: An abandoned screen ends, so that it can't record the next patient under this one's code.
-MAX_WAIT_S = 300.0
 
 RETRY_SAVE_S = 5.0
 
@@ -76,12 +74,10 @@ class ScreenJob(Job):
             raise AfscreenError("A screen is already running. Cancel it first.")
         if self._finishing:
             raise AfscreenError("The last screen is not saved yet. Wait, or free some space.")
-        for status in (self._context.state(StoreStatus), self._context.state(SensorStatus)):
-            if status and status.problem:
-                raise AfscreenError(status.problem)
+        gate.check_may_record(self._context, command.patient_code)
         self._patient_code = command.patient_code
         self._recorder = Recorder()
-        self._give_up_at = self._context.clock() + MAX_WAIT_S
+        self._give_up_at = self._context.clock() + gate.MAX_WAIT_S
         self._follow(self._recorder)
 
     def _end(self, _: EndScreen) -> None:
@@ -91,11 +87,14 @@ class ScreenJob(Job):
         self._context.publish(ScreenProgress())
 
     def _follow(self, recorder: Recorder) -> None:
+        problem = gate.danger(self._context)
         if recorder.recording:
-            self._give_up_at = self._context.clock() + MAX_WAIT_S
+            self._give_up_at = self._context.clock() + gate.MAX_WAIT_S
         elif self._context.clock() > self._give_up_at:
+            problem = "There was no steady contact. Start the screen again."
+        if problem:
             self._recorder = None
-            self._show(Phase.FAILED, problem="There was no steady contact. Start the screen again.")
+            self._show(Phase.FAILED, problem=problem)
             return
         self._show(
             Phase.RECORDING if recorder.recording else Phase.WAITING,

@@ -1,10 +1,11 @@
 import pytest
 
 from afscreen.daemon import screening
-from afscreen.daemon.screening import MAX_WAIT_S, RETRY_SAVE_S, ScreenJob
+from afscreen.daemon.gate import MAX_WAIT_S
+from afscreen.daemon.screening import RETRY_SAVE_S, ScreenJob
 from afscreen.errors import AfscreenError
 from afscreen.protocol.screening import EndScreen, Phase, Restart, ScreenProgress, StartScreen
-from afscreen.protocol.system import SensorStatus, StoreStatus
+from afscreen.protocol.system import Interlock, SensorStatus, StoreStatus
 from afscreen.screen_record import analyse
 from afscreen.settings import update_settings
 from afscreen.store.screens import list_screens, load_screen
@@ -83,6 +84,17 @@ def test_an_abandoned_screen_does_not_record_the_next_patient(rig, job):
 def test_it_refuses_to_start_what_it_could_not_finish(rig, job, fault):
     rig.context.publish(fault)
     with pytest.raises(AfscreenError, match=fault.problem):
+        rig.send(job, StartScreen())
+
+
+def test_the_interlock_stops_a_recording_and_blocks_the_next(rig, job):
+    rig.send(job, StartScreen())
+    rig.play(job, sensor_capture("sinus", 10))
+    rig.context.publish(Interlock("Unplug the charger."))
+    rig.play(job, sensor_capture("sinus", 30))
+    assert (progress(rig).phase, progress(rig).problem) == (Phase.FAILED, "Unplug the charger.")
+    assert list_screens(rig.store).total == 0
+    with pytest.raises(AfscreenError, match="charger"):
         rig.send(job, StartScreen())
 
 
