@@ -42,6 +42,7 @@ class SimulatedSensor:
     busy machine slows the simulation down, but loses no sample and sees no silence.
 
     Attributes:
+        speed: May be changed while it runs.
         clock_error: How fast the resonator runs: 0.005 gives 251.25 Hz.
         firmware_version: The version in each frame.
     """
@@ -60,7 +61,7 @@ class SimulatedSensor:
         self.patient = patient
         self.clock_error = clock_error
         self.firmware_version = firmware_version
-        self._speed = speed
+        self.speed = speed
         self._port = VirtualPort(port_path)
         self.port = self._port.path
         self._lock = threading.Lock()
@@ -120,7 +121,7 @@ class SimulatedSensor:
         while not self._stop.wait(_TICK_S):
             now = time.monotonic()
             fs = SAMPLE_RATE_HZ * (1 + self.clock_error)
-            due = min(due + (now - last) * self._speed * fs, _MAX_BATCH_SAMPLES)
+            due = min(due + (now - last) * self.speed * fs, _MAX_BATCH_SAMPLES)
             last = now
             with self._lock:
                 if not self._unsent:

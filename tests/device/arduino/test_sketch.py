@@ -56,3 +56,19 @@ def test_flash_through_the_stock_bootloader(tool):
             inbox = inbox[4:]
         flashing.result()
         assert len(FrameDecoder().feed(board.run(np.zeros(1000)))) > 100
+
+
+def test_a_missing_sample_plays_as_lead_off():
+    ecg_mv = np.zeros(1000)
+    ecg_mv[400:500] = np.nan
+    lead_off = play_through_sketch(ecg_mv, 250).lead_off
+    assert lead_off[400:500].all()
+    assert not lead_off[:400].any()
+    assert not lead_off[540:].any()
+
+
+@pytest.mark.parametrize(("clock_error", "frames"), [(0, 5000), (0.005, 5025)])
+def test_the_timer_paces_the_samples_by_the_resonator(clock_error, frames):
+    with SimulatedBoard(clock_error=clock_error) as board:
+        sent = FrameDecoder().feed(board.run(np.zeros(5000)))
+    assert len(sent) == pytest.approx(frames, abs=1)

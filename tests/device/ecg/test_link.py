@@ -47,3 +47,13 @@ def test_measures_the_rate_and_survives_faults():
         until(link, lambda: "silent" in link.problem)
         sensor.firmware_version = 2
         until(link, lambda: link.state is LinkState.WRONG_VERSION and link.firmware_version == 2)
+
+
+def test_a_sketch_that_prints_text_is_named_as_garbled():
+    now_s = 0
+    with VirtualPort() as port, EcgLink(port.path, lambda: now_s) as link:
+        link.read(0)
+        port.write(b"512\r\n" * 200)
+        now_s = 6
+        assert len(link.read(0)) == 0
+        assert "garbled" in link.problem
