@@ -43,6 +43,42 @@ class ClassicSettings(Table, frozen=True):
 class DisplaySettings(Table, frozen=True):
     gain_mm_per_mv: Literal[5, 10, 20] = 10
     clock_24h: bool = True
+    dim_after_s: Annotated[int, msgspec.Meta(ge=0)] = 120  # 0: never.
+
+
+class GpioSettings(Table, frozen=True):
+    """Which optional parts are wired to the Pi's header."""
+
+    button: bool = False
+    buzzer: bool = False
+    low_battery: bool = False
+    charger_sense: bool = False
+
+
+class MapSettings(Table, frozen=True):
+    """The MAP monitor. The four thresholds mark an imminent threat; the defaults are the paper's."""
+
+    enabled: bool = False
+    spi_device: str = "/dev/spidev0.0"
+    blanking_ms: Annotated[int, msgspec.Meta(ge=0, le=60, multiple_of=2)] = 20
+    mapd75_fall_percent: Annotated[int, msgspec.Meta(ge=5, le=90)] = 20
+    gradient_rise_percent: Annotated[int, msgspec.Meta(ge=5, le=200)] = 20
+    delta_cl_ms: Annotated[int, msgspec.Meta(ge=10, le=500)] = 75
+    delta_mapd75_ms: Annotated[int, msgspec.Meta(ge=4, le=200)] = 20
+
+
+class UploadSettings(Table, frozen=True):
+    """The MySQL server. `AFSCREEN_MYSQL_URL` overrides `url`; with neither, nothing is uploaded."""
+
+    url: str = ""
+    tls: Literal["auto", "required", "off"] = "auto"
+    ca_file: str = ""  # Empty: the system's authorities.
+
+    def __repr__(self) -> str:
+        return "UploadSettings(...)"  # The URL holds a password.
+
+    def __rich_repr__(self) -> list[tuple[str, object]]:
+        return []
 
 
 class Settings(Table, frozen=True):
@@ -51,6 +87,9 @@ class Settings(Table, frozen=True):
     screen: ScreenSettings = ScreenSettings()
     classic: ClassicSettings = ClassicSettings()
     display: DisplaySettings = DisplaySettings()
+    gpio: GpioSettings = GpioSettings()
+    map: MapSettings = MapSettings()
+    upload: UploadSettings = UploadSettings()
 
 
 def load_settings(home: Home | None = None) -> Settings:

@@ -30,9 +30,8 @@ def header(
         canvas.icon("arrow-left", face.center, 26, theme.INK)
         left = square.right + 2
     right = _status(canvas, device, simulated)
-    widgets.caption_pair(
-        canvas, title, detail, Rect(left, box.y, right - left, box.height), theme.TITLE
-    )
+    canvas.title_box = Rect(left, box.y, right - left, box.height)
+    widgets.caption_pair(canvas, title, detail, canvas.title_box, theme.TITLE)
 
 
 def _status(canvas: Canvas, device: Device, simulated: bool) -> int:
