@@ -1,0 +1,185 @@
+"""The analysis manager: runs the steps in order, and checks their results against each other."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from afscreen_gateware import parameters as p
+from afscreen_gateware.errors import GatewareError
+from afscreen_gateware.events import Event, State, Status
+from afscreen_gateware.model.extraction import Area, Baseline, fit_baseline
+from afscreen_gateware.model.interpretation import Interpreter, level_of
+from afscreen_gateware.model.preprocessing import Signals, Window
+from afscreen_gateware.model.segmentation import Detection, Segmenter
+from afscreen_gateware.settings import InitialValues, Settings
+
+_CHUNK = 1 << 14  # Samples filtered at once, which bounds the memory.
+_TIME_MODULUS = 1 << 32
+
+
+class Model:
+    """The engine after a restart. How the samples are divided among calls changes nothing.
+
+    `settings` may be replaced at any time, as the registers may.
+    """
+
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        initial: InitialValues | None = None,
+        start_sample: int = 0,
+    ) -> None:
+        self.settings = settings or Settings()
+        self.sample_count = start_sample
+        self._signals = Signals(start_sample)
+        self._window = Window(self._signals)
+        self._segmenter = Segmenter(self._signals, self._window, start_sample + p.MARGIN)
+        self._interpreter = Interpreter(initial)
+        self._now = start_sample
+        self._window_start = start_sample
+        self._open: Detection | None = None  # Found, and waiting for its end.
+        self._last_found = self._last_usable = start_sample
+        self._last_upstroke_ms: int | None = None
+        self._disagreements = 0
+        self._events: list[Event] = []
+
+    @property
+    def initial(self) -> InitialValues | None:
+        """The patient's initial values, once learnt or if given."""
+        return self._interpreter.initial
+
+    @property
+    def status(self) -> Status:
+        judged, amplitude = self._interpreter, self._segmenter.amplitude
+        lost = judged.state is State.NO_SIGNAL
+        return Status(
+            judged.state,
+            judged.morphology_threat,
+            judged.rhythm_threat,
+            level_of(judged.morphology_threat),
+            level_of(judged.rhythm_threat),
+            heart_rate_bpm=0 if lost else self._window.heart_rate_bpm,
+            snr=self._window.amplitude // self._window.noise,
+            amplitude=amplitude // 8 if self._window.usable else 0,
+        )
+
+    def feed(self, samples: ArrayLike | bytes) -> list[Event]:
+        """Take 8-bit samples at 500 Hz, and return the events that they complete."""
+        counts = np.asarray(bytearray(samples) if isinstance(samples, bytes) else samples)
+        if counts.size and (
+            counts.ndim != 1 or counts.dtype.kind not in "iu" or (counts.astype(int) >> 8).any()
+        ):
+            raise GatewareError("the engine takes whole numbers from 0 to 255: use to_counts")
+        for first in range(0, counts.size, _CHUNK):
+            chunk = counts[first : first + _CHUNK].astype(np.int64)
+            self._signals.extend(chunk)
+            self.sample_count += len(chunk)
+            while self._now + p.STEP <= self.sample_count:
+                self._now += p.STEP
+                self._step()
+        events, self._events = self._events, []
+        return events
+
+    def _step(self) -> None:
+        segmenter = self._segmenter
+        if self._now - self._window_start >= p.WINDOW:
+            self._window.measure(self._window_start, self.settings.min_snr)
+            self._window_start += p.HOP
+            if not self._window.usable:
+                self._open = None
+                self._lose_signal()
+                # If the next window is usable, all of it is searched.
+                segmenter.cursor = max(segmenter.cursor, self._window_start + p.MARGIN)
+        while self._window.usable and self._now - segmenter.cursor >= p.LOOKAHEAD:
+            self._search()
+
+    def _search(self) -> None:
+        segmenter = self._segmenter
+        if found := segmenter.advance(self.settings):
+            if self._open:
+                self._close(self._open, found.upstroke.position, found.baseline)
+            self._open, self._last_found = found, segmenter.cursor
+        elif self._open and segmenter.cursor - self._open.upstroke.position >= p.MAX_EVENT:
+            end = self._open.upstroke.position + p.MAX_EVENT
+            after = fit_baseline(self._signals, end, segmenter.amplitude, self._window.noise)
+            self._close(self._open, end, after)
+            self._open = None
+        if segmenter.cursor - self._last_found > p.RECOVERY:
+            segmenter.forget()
+        if segmenter.cursor - self._last_usable > p.SILENCE and not self._open:
+            self._lose_signal()
+
+    def _close(self, found: Detection, end: int, after: Baseline) -> None:
+        """Analyse an event, now that the baseline after it is known."""
+        upstroke, before, settings = found.upstroke, found.baseline, self.settings
+        shift = after.level - before.level if before.flat and after.flat else 0
+        drift = shift * 256 // (end - upstroke.position)
+        start = upstroke.area_start(settings)
+        area = Area(self._signals.smooth, upstroke, start, end, before.level, drift)
+        plateau = area.find_plateau(self._segmenter.amplitude)
+        height = plateau.level - area.baseline_at(plateau.position)
+        mapd25, mapd50, mapd75, mapd90 = (
+            area.repolarisation_ms(plateau, percent) for percent in (25, 50, 75, 90)
+        )
+
+        cl_ms = 0 if self._last_upstroke_ms is None else upstroke.time_ms - self._last_upstroke_ms
+        if cl_ms > p.MAX_CL_MS:
+            cl_ms = 0
+        self._last_upstroke_ms = upstroke.time_ms
+        too_fast = 0 < cl_ms < p.MINUTE_MS // settings.af_max_bpm * 7 // 8
+        verified = mapd50 > 0 and height >= p.MIN_AMPLITUDE and not too_fast
+        valid = (
+            verified
+            and p.MIN_MAPD75_MS <= mapd75 <= p.MAX_MAPD75_MS
+            and before.level >= p.LOWEST_LEVEL
+            and plateau.level <= p.HIGHEST_LEVEL
+        )
+        event = Event(
+            upstroke.time_ms % _TIME_MODULUS,
+            beat=True,
+            valid=valid,
+            cl_ms=cl_ms,
+            plateau=plateau.found,
+            mapd25_ms=mapd25,
+            mapd50_ms=mapd50,
+            mapd75_ms=mapd75,
+            mapd90_ms=mapd90,
+            baseline=(before.level + 4) // 8,
+            plateau_ms=upstroke.ms_until(plateau.position),
+            plateau_level=(plateau.level + 4) // 8,
+            match_percent=found.match_percent,
+        )
+        if verified:
+            self._segmenter.adapt(upstroke.position, mapd50, min(height, p.HIGHEST_LEVEL))
+        # In AF an event may be cut short by the next, and still tell the rate.
+        if valid or (verified and 0 < cl_ms <= p.MINUTE_MS // settings.af_min_bpm):
+            self._last_usable = self._segmenter.cursor
+            event = self._interpreter.add_features(event, steady=abs(shift) <= height // 16)
+            self._interpreter.judge(settings, may_learn=self._check_rate())
+        self._emit(event)
+        if self._segmenter.cursor - self._last_usable > p.SILENCE:
+            self._lose_signal(end)
+
+    def _check_rate(self) -> bool:
+        """Whether the cycle lengths agree with the autocovariance, to a quarter."""
+        period = self._window.periods.median
+        if abs(self._interpreter.cycles.median - period) <= period // 4:
+            self._disagreements = 0
+            return True
+        self._disagreements += 1
+        if self._disagreements >= p.MAX_DISAGREEMENTS:
+            self._disagreements = 0
+            self._segmenter.forget()
+        return False
+
+    def _lose_signal(self, position: int | None = None) -> None:
+        if self._interpreter.state is not State.NO_SIGNAL:
+            self._interpreter.lose_signal()
+            self._segmenter.forget()
+            self._last_upstroke_ms = None
+            position = self._segmenter.cursor if position is None else position
+            self._emit(Event((position - p.UPSTROKE_SEARCH) * p.SAMPLE_MS % _TIME_MODULUS))
+
+    def _emit(self, event: Event) -> None:
+        self._events.append(replace(event, **vars(self.status)))
