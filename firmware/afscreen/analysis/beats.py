@@ -1,4 +1,4 @@
-"""Finding R waves with a small convolutional network that sees 2.7 s on each side of a beat."""
+"""Finding R waves with a small convolutional network that sees 1.4 s on each side of a beat."""
 
 from functools import cache
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage, signal
 
-from afscreen.analysis.network import SHIPPED, Network
+from afscreen.analysis.network import SHIPPED, Network, load_network
 from afscreen.analysis.samples import Floats, Indices, block_rows, bridged, checked, snippets
 
 DETECTOR_FS = 100
@@ -34,7 +34,7 @@ def detect_beats(ecg_mv: ArrayLike, fs: float) -> Indices:
 
 @cache
 def shipped_detector() -> Network:
-    return Network((SHIPPED / "beats.onnx").read_bytes())
+    return load_network(SHIPPED / "beats.onnx")
 
 
 def find_beats(ecg_mv: Floats, fs: float, detector: Network) -> Indices:
@@ -70,7 +70,7 @@ def detector_input(smooth_mv: Floats, fs: float) -> Floats:
     peaks_mv = peaks_mv[peaks_mv > MIN_PEAK_MV]
     if not len(peaks_mv):
         return np.zeros((1, len(slow)))
-    scaled = np.arcsinh(slow * (2 / peaks_mv[(len(peaks_mv) - 1) // 2]))
+    scaled: Floats = np.arcsinh(slow * (2 / peaks_mv[(len(peaks_mv) - 1) // 2]))
     return (scaled if scaled @ np.square(scaled) >= 0 else -scaled)[None, :]
 
 

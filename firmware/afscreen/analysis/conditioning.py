@@ -132,9 +132,11 @@ def _flat(view_mv: Floats) -> Mask:
     starts, stops = runs(np.abs(np.diff(view_mv)) < MV_PER_COUNT / 2)
     lengths_s = (stops - starts) / FS
     flat = lengths_s >= MIN_FLAT_S
-    between_beats = flat & (lengths_s < LONGEST_BEAT_S)
+    between_beats = (lengths_s >= MIN_FLAT_S / 2) & (lengths_s < LONGEST_BEAT_S)
     waves_s = (starts[between_beats][1:] - stops[between_beats][:-1]) / FS
-    if np.count_nonzero(waves_s < LONGEST_WAVES_S) >= GENERATOR_FLATS * len(view_mv) / (SCREEN_S * FS):
+    if np.count_nonzero(waves_s < LONGEST_WAVES_S) >= GENERATOR_FLATS * len(view_mv) / (
+        SCREEN_S * FS
+    ):
         flat &= ~between_beats
     return mask_of(starts[flat], stops[flat] + 1, len(view_mv))
 

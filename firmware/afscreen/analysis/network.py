@@ -29,3 +29,11 @@ class Network:
             for name, values in zip(self._names, inputs, strict=True)
         }
         return np.asarray(self._session.run(None, feed)[0][0, :, 0, :], dtype=np.float64)
+
+
+def load_network(path: Path) -> Network:
+    onnx = path.read_bytes()
+    try:
+        return Network(onnx)
+    except Exception as error:  # ONNX Runtime's many errors have no narrower base.
+        raise ValueError(f"{path.name} is damaged") from error

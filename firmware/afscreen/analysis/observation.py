@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from afscreen.analysis.beats import find_beats, shipped_detector
-from afscreen.analysis.network import Network
 from afscreen.analysis.conditioning import FS, Trace, condition
+from afscreen.analysis.network import Network
 from afscreen.analysis.rhythm import Rhythm, interval_features
 from afscreen.analysis.samples import Floats, Indices
 from afscreen.analysis.shape import BeatShapes, shape_features

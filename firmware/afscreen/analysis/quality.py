@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from afscreen.analysis.conditioning import FS, device_view
+from afscreen.analysis.conditioning import FS, Trace, device_view
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.result import Reason
 from afscreen.analysis.samples import block_rows, checked
@@ -17,6 +17,8 @@ MAX_LOST_SHARE = 0.25
 MIN_QRS_MV = 0.03
 # Heartbeats resemble one another; the peaks of noise don't.
 MIN_TWIN_LIKENESS = 0.8
+# A trace that swings this much each second could be hiding beats.
+MIN_NOISE_MV = 0.15
 MIN_RATE_BPM = 20
 MAX_RATE_BPM = 280
 
@@ -47,7 +49,7 @@ def signal_problem(seen: Observation) -> Reason | None:
         return max(causes, key=lambda cause: np.count_nonzero(causes[cause]))
     rate_bpm = seen.rhythm.heart_rate_bpm
     if rate_bpm is None or rate_bpm < MIN_RATE_BPM or seen.shapes.qrs_mv < MIN_QRS_MV:
-        return Reason.NO_BEATS
+        return _why_no_beats(trace)
     if rate_bpm > MAX_RATE_BPM or np.median(seen.shapes.twin_likeness) < MIN_TWIN_LIKENESS:
         return Reason.NOISE
     return None
@@ -64,8 +66,7 @@ def live_problem(ecg_mv: ArrayLike, fs: float) -> Reason | None:
         return Reason.CLIPPING
     swing_mv = np.ptp(trace.clean_mv)
     if not len(seen.beats) or seen.shapes.qrs_mv < MIN_QRS_MV:
-        moving = np.median(np.ptp(block_rows(trace.clean_mv, FS), axis=1)) > 5 * MIN_QRS_MV
-        return Reason.NOISE if moving else Reason.NO_BEATS
+        return _why_no_beats(trace)
     # At high rates the waves themselves fill the trace, but then the beats are alike.
     alike = np.median(seen.shapes.twin_likeness)
     floor = np.median(np.abs(np.diff(trace.clean_mv))) / seen.shapes.qrs_mv
@@ -76,3 +77,8 @@ def live_problem(ecg_mv: ArrayLike, fs: float) -> Reason | None:
     ):
         return Reason.NOISE
     return None
+
+
+def _why_no_beats(trace: Trace) -> Reason:
+    swing_mv = np.median(np.ptp(block_rows(trace.clean_mv, FS), axis=1))
+    return Reason.NOISE if swing_mv > MIN_NOISE_MV else Reason.NO_BEATS

@@ -35,6 +35,12 @@ class Rhythm:
         rr_s = self.rr_s
         return 60 / float(rr_s.mean()) if len(rr_s) >= MIN_INTERVALS else None
 
+    @property
+    def irregular(self) -> Mask:
+        """Judged by the median interval, which a missed or an extra beat doesn't move."""
+        usual_s = float(np.median(self.rr_s)) if self.whole.any() else 0.0
+        return self.irregular_beats(usual_s, IRREGULAR_DEVIATION)
+
     def irregular_beats(self, usual_s: float, deviation: float) -> Mask:
         """For each beat, whether the interval that it ends is further than this from the usual."""
         irregular = np.zeros(len(self.beats_s), dtype=np.bool_)

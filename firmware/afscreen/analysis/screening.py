@@ -2,26 +2,23 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from afscreen.analysis import classic
 from afscreen.analysis.classic import ClassicThresholds
-from afscreen.analysis.classifier import CLASSES, classify
 from afscreen.analysis.conditioning import FS, device_view
+from afscreen.analysis.decision import MIN_SIGNAL_S, Call, decide, rate_findings
+from afscreen.analysis.model import CLASSES, Model, shipped_model
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.quality import signal_problem
 from afscreen.analysis.result import Reason, ScreenResult, Verdict
-from afscreen.analysis.rhythm import IRREGULAR_DEVIATION, Rhythm, premature
+from afscreen.analysis.rhythm import Rhythm
 from afscreen.analysis.samples import Floats, Mask, checked
 
-METHODS = ("default", "classic")
-MIN_SIGNAL_S = 20
-SLOW_BPM = 50
-FAST_BPM = 100
-_PAPER_THRESHOLDS = ClassicThresholds()
+#: Stored with each result. Raise a version whenever a release changes that method's answers.
+ALGORITHMS = {"default": "default-1", "classic": "classic-1"}
 
-Call = tuple[Verdict, tuple[Reason, ...]]
+_PAPER_THRESHOLDS = ClassicThresholds()
 
 
 def screen(
@@ -30,77 +27,65 @@ def screen(
     method: str = "default",
     *,
     thresholds: ClassicThresholds = _PAPER_THRESHOLDS,
+    model: Model | None = None,
 ) -> ScreenResult:
-    """Screen the first 30 s of one lead, in millivolts, for AF. NaN marks a missing sample."""
-    if method not in METHODS:
+    """Screen the first 30 s of one lead for AF. A bad signal gives a verdict, never an error.
+
+    Args:
+        ecg_mv: Millivolts at the skin. NaN marks a missing sample.
+        fs: Samples a second, from 100 to 2,000.
+        method: `default`, or `classic` for the paper's algorithm.
+        thresholds: Used by the classic method only.
+        model: One from `afscreen train`, in place of the shipped one.
+
+    Raises:
+        TypeError, ValueError: An argument is not of the kind or in the range above.
+    """
+    if method not in ALGORITHMS:
         raise ValueError(f"method must be default or classic, not {method!r}")
     if not isinstance(thresholds, ClassicThresholds):
         raise TypeError(f"thresholds must be ClassicThresholds, not {type(thresholds).__name__}")
     view_mv = device_view(*checked(ecg_mv, fs))
-    seen = Observation.of(view_mv)
-    return _classic(view_mv, seen, thresholds) if method == "classic" else _default(seen)
+    model = model or shipped_model()
+    seen = Observation.of(view_mv, model.detector)
+    return _classic(view_mv, seen, thresholds) if method == "classic" else _default(seen, model)
 
 
-def _default(seen: Observation) -> ScreenResult:
-    rhythm = seen.rhythm
-    problem = signal_problem(seen)
+def _default(seen: Observation, model: Model) -> ScreenResult:
     call: Call
-    if problem:
-        p = {name.value: float(name is Verdict.UNREADABLE) for name in CLASSES}
+    if problem := signal_problem(seen):
+        probabilities = {name.value: float(name is Verdict.UNREADABLE) for name in CLASSES}
         call = Verdict.UNREADABLE, (problem,)
     else:
-        p = classify(seen)
-        findings = _rate_findings(rhythm)
-        if premature(rhythm.rr_s).sum() > 1:
-            findings += (Reason.EXTRA_BEATS,)
-        if p["unreadable"] > 0.5:
-            call = Verdict.UNREADABLE, (Reason.NOISE,)
-        elif seen.trace.usable_s < MIN_SIGNAL_S:
-            call = Verdict.INCONCLUSIVE, (Reason.TOO_SHORT,)
-        elif p["af"] > 0.4:
-            call = Verdict.AF, (Reason.IRREGULAR,)
-        elif p["af"] > 0.1:
-            call = Verdict.INCONCLUSIVE, (Reason.TOO_CLOSE,)
-        elif findings or p["other"] > p["sinus"]:
-            call = Verdict.OTHER, findings or (Reason.ATYPICAL,)
-        else:
-            call = Verdict.SINUS, (Reason.REGULAR,)
-    usual_s = float(np.median(rhythm.rr_s)) if len(rhythm.rr_s) else 0.0
-    return _result(
-        call, p, rhythm, rhythm.irregular_beats(usual_s, IRREGULAR_DEVIATION), "default-1"
-    )
+        probabilities = model.probabilities(seen)
+        call = decide(seen, probabilities, model.manifest.limits)
+    return _result("default", call, probabilities, seen.rhythm, seen.rhythm.irregular)
 
 
 def _classic(view_mv: Floats, seen: Observation, thresholds: ClassicThresholds) -> ScreenResult:
     problem = signal_problem(seen)
-    rhythm = seen.rhythm
+    r_waves = seen.beats[:0]
     if not problem:
         output_mv = classic.preprocess(view_mv, seen.trace.usable)
-        rhythm = Rhythm.of(
-            classic.find_r_waves(output_mv, thresholds.r_wave), seen.trace.usable, FS
-        )
+        r_waves = classic.find_r_waves(output_mv, thresholds.r_wave)
+    rhythm = Rhythm.of(r_waves, seen.trace.usable, FS)
     irregular = classic.irregular_beats(rhythm, thresholds.interval)
     call: Call
-    if problem or rhythm.heart_rate_bpm is None:
+    if rhythm.heart_rate_bpm is None:
         call = Verdict.UNREADABLE, (problem or Reason.NO_BEATS,)
     elif seen.trace.usable_s < MIN_SIGNAL_S:
         call = Verdict.INCONCLUSIVE, (Reason.TOO_SHORT,)
     elif rhythm.share_of_intervals(irregular) > thresholds.irregular:
         call = Verdict.AF, (Reason.IRREGULAR,)
-    elif findings := _rate_findings(rhythm):
+    elif findings := rate_findings(rhythm):
         call = Verdict.OTHER, findings
     else:
         call = Verdict.SINUS, (Reason.REGULAR,)
-    return _result(call, {}, rhythm, irregular, "classic-1")
-
-
-def _rate_findings(rhythm: Rhythm) -> tuple[Reason, ...]:
-    rate_bpm = round(rhythm.heart_rate_bpm or 0)
-    return (Reason.SLOW,) * (rate_bpm < SLOW_BPM) + (Reason.FAST,) * (rate_bpm > FAST_BPM)
+    return _result("classic", call, {}, rhythm, irregular)
 
 
 def _result(
-    call: Call, probabilities: Mapping[str, float], rhythm: Rhythm, irregular: Mask, algorithm: str
+    method: str, call: Call, probabilities: Mapping[str, float], rhythm: Rhythm, irregular: Mask
 ) -> ScreenResult:
     verdict, reasons = call
     return ScreenResult(
@@ -110,6 +95,6 @@ def _result(
         heart_rate_bpm=None if verdict is Verdict.UNREADABLE else rhythm.heart_rate_bpm,
         beats_s=tuple(rhythm.beats_s.tolist()),
         irregular_beats=tuple(irregular.tolist()),
-        irregular_fraction=float(rhythm.share_of_intervals(irregular)),
-        algorithm=algorithm,
+        irregular_fraction=rhythm.share_of_intervals(irregular),
+        algorithm=ALGORITHMS[method],
     )

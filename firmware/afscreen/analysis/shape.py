@@ -78,7 +78,7 @@ class BeatShapes:
         rr = np.diff(self.beats)
         handovers = self.beats[1:] - np.minimum(-BEAT[0], 2 * rr // 5)
         since = times - self.beats[np.searchsorted(handovers, times, side="right")]
-        return self.usual_beat_mv.take(since - BEAT[0], mode="clip")
+        return np.asarray(self.usual_beat_mv.take(since - BEAT[0], mode="clip"))
 
     @cached_property
     def atrial_mv(self) -> Floats:
@@ -102,7 +102,7 @@ def unit_rows(rows: Floats) -> Floats:
 
 
 def shape_features(trace: Trace, shapes: BeatShapes) -> dict[str, float]:
-    """Features of the waveform. All but `qrs_mv` are blind to gain and to polarity."""
+    """Features of the waveform. All are blind to gain and to polarity."""
     features = _usual_beat(shapes) | _p_waves(shapes) | _odd_beats(shapes)
     features |= _between_beats(trace, shapes) | _noise(trace, shapes)
     return {name: float(value) for name, value in features.items()}
@@ -118,7 +118,6 @@ def _usual_beat(shapes: BeatShapes) -> dict[str, float]:
     slope = np.abs(np.gradient(beat))[_span(-120, 140) - BEAT[0]]
     qrs, t_wave = beat[QRS - BEAT[0]], beat[T_WAVE - BEAT[0]]
     features = {
-        "qrs_mv": shapes.qrs_mv,
         "qrs_slope": slope.max(),
         "qrs_travel": slope.sum(),
         "qrs_area": np.abs(qrs).sum(),
