@@ -5,14 +5,15 @@ import hashlib
 HELD_OUT_SHARE = 0.2
 # Holter sets have few patients, so a fifth of them would be too few to measure on.
 HOLTER_HELD_OUT_SHARE = 0.4
+FOLDS = 4
 
 
 def is_held_out(patient: str, share: float = HELD_OUT_SHARE) -> bool:
     return _position("held-out", patient) < share
 
 
-def fold_of(patient: str, folds: int) -> int:
-    return int(_position("fold", patient) * folds)
+def fold_of(patient: str) -> int:
+    return int(_position("fold", patient) * FOLDS)
 
 
 def _position(purpose: str, patient: str) -> float:

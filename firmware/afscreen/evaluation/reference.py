@@ -1,0 +1,71 @@
+"""REFERENCE.csv: a record's name, its label and, if known, its patient."""
+
+import codecs
+import csv
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+from afscreen.errors import AfscreenError
+
+
+class Label(StrEnum):
+    """The CinC 2017 classes, in the order of the classifier's outputs."""
+
+    AF = "A"
+    NORMAL = "N"
+    OTHER = "O"
+    NOISY = "~"
+
+
+@dataclass(frozen=True)
+class Row:
+    record: str
+    label: Label
+    patient: str | None
+
+
+def find_reference(folder: Path) -> Path | None:
+    """The newest `REFERENCE-vN.csv`, or else the one with the plainest name."""
+
+    def rank(path: Path) -> tuple[int, int]:
+        version = re.search(r"-v(\d+)$", path.stem)
+        return int(version[1]) if version else -1, -len(path.name)
+
+    return max(sorted(folder.glob("REFERENCE*.csv")), key=rank, default=None)
+
+
+def read_reference(path: Path) -> list[Row]:
+    """Read the file as a spreadsheet may have saved it, with or without a header."""
+    text = _decoded(path)
+    delimiter = max(",;\t", key=text.count)
+    rows: dict[str, Row] = {}
+    reader = csv.reader(text.splitlines(), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for line in reader:
+            record, label, patient = (cell.strip() for cell in [*line, "", "", ""][:3])
+            where = f"{path}, line {reader.line_num}"
+            if not (record or label) or record.startswith("#"):
+                continue
+            if label.upper() not in tuple(Label):
+                if not rows and not (path.parent / f"{record}.hea").is_file():
+                    continue  # A title or a header.
+                raise AfscreenError(f"{where}: the label must be N, A, O or ~, not {label!r}")
+            row = Row(record, Label(label.upper()), patient or None)
+            if rows.setdefault(record, row) != row:
+                raise AfscreenError(f"{where}: {record} is listed again differently; keep one")
+    except csv.Error as error:
+        raise AfscreenError(f"{path}, line {reader.line_num}: {error}") from None
+    if not rows:
+        raise AfscreenError(f"{path} lists no records: each line is like A00001,N")
+    return list(rows.values())
+
+
+def _decoded(path: Path) -> str:
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise AfscreenError(f"{path} is not UTF-8 text: save it as UTF-8") from None

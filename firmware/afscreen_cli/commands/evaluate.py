@@ -1,0 +1,57 @@
+"""`afscreen evaluate`: accuracy on a labelled folder."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
+
+app = typer.Typer()
+
+
+@app.command()
+def evaluate(
+    folder: Annotated[Path, typer.Argument(help="WFDB records with REFERENCE.csv or .atr files.")],
+    method: Annotated[
+        Literal["default", "classic"], typer.Option(help="What to measure.")
+    ] = "default",
+    lead: Annotated[str | None, typer.Option(help="The lead to read, by name.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(help="A folder from `afscreen train`, not the shipped model.")
+    ] = None,
+    include_seen: Annotated[
+        bool, typer.Option("--include-seen", help="Count patients that the model was trained on.")
+    ] = False,
+    plot: Annotated[Path, typer.Option(help="Where to draw the ROC.")] = Path("evaluate-roc.png"),
+    json: JsonFlag = False,
+) -> None:
+    """Measure the screen on a labelled folder, leaving out what the model was trained on."""
+    from afscreen.analysis.classic import ClassicThresholds
+    from afscreen.analysis.model import load_model, shipped_model
+    from afscreen.evaluation import plots, tables
+    from afscreen.evaluation.outcomes import Method
+    from afscreen.evaluation.report import evaluate_folder
+    from afscreen.settings import load_settings
+
+    plots.check_destination(plot)
+    saved = load_settings().classic
+    thresholds = ClassicThresholds(saved.r_wave, saved.interval, saved.irregular)
+    under_test = Method(method, load_model(model) if model else shipped_model(), thresholds)
+    with progress_bar() as bar:
+        report, curve = evaluate_folder(
+            folder,
+            under_test,
+            lead,
+            include_seen,
+            lambda each: bar.track(each, description="Screening"),
+        )
+    if json:
+        print_json(report)
+    else:
+        stdout.print(tables.evaluation(report))
+    if curve and report.figures:
+        plots.draw_roc(curve, report.figures, report.title, plot)
+        stderr.print(f"ROC drawn in {plot}")
+    else:
+        stderr.print("No ROC: it needs windows both with and without AF.")
