@@ -1,0 +1,45 @@
+"""`afscreen train`: fit the default method's model."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from afscreen.errors import AfscreenError
+from afscreen_cli.output import JsonFlag, print_json, progress_bar, stdout
+
+app = typer.Typer()
+
+
+@app.command()
+def train(
+    folders: Annotated[list[Path], typer.Argument(help="PhysioNet folders or exported screens.")],
+    out: Annotated[Path, typer.Option(help="The folder to write the model to.")] = Path("model"),
+    seed: Annotated[int, typer.Option(min=0, max=2**24, help="The same seed, the same model.")] = 0,
+    effort: Annotated[
+        float, typer.Option(min=0.001, max=100, help="Scales the training time; 1 is as shipped.")
+    ] = 1.0,
+    work: Annotated[
+        Path | None, typer.Option(help="Keep finished stages here, and resume from them.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Fit the screen's model, leaving out a fixed share of the patients for `evaluate`."""
+    from afscreen.training.sources import read_sources
+
+    if not all(map(find_spec, ("onnx", "sklearn", "torch"))):
+        raise AfscreenError("training needs more packages: pip install 'afscreen[train]'")
+    with progress_bar() as bar:
+        sources = read_sources(folders, lambda each: bar.track(each, description="Reading"))
+        for folder in filter(None, (out, work)):
+            folder.mkdir(parents=True, exist_ok=True)
+
+        from afscreen.training import pipeline
+
+        model = pipeline.train(pipeline.Run(sources, seed, effort, work, bar))
+    pipeline.save_model(model, out)
+    if json:
+        print_json({"model": str(out), "seed": seed, "limits": model.manifest.limits})
+    else:
+        stdout.print(f"Model written. Measure it with: afscreen evaluate FOLDER --model {out}")

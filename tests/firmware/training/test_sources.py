@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from afscreen import detect_beats
+from afscreen.analysis.model import shipped_model
+from afscreen.evaluation.folders import read_folder
+from afscreen.evaluation.outcomes import BeatCounts
+from afscreen.evaluation.reference import Label
+from afscreen.training.augment import Noise
+from afscreen.training.beat_examples import Beats, draw_strip
+from afscreen.training.examples import NOT_AF, select_windows
+from afscreen.training.sources import read_sources
+from tests.firmware.analysis.waves import ecg, fibrillating
+from tests.firmware.evaluation.folders import clip, write_clips, write_holter, write_record
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    root = tmp_path_factory.mktemp("data")
+    write_clips(root / "clips", "ANO" * 14)
+    for seed, name in enumerate(["101", "104"]):  # The second is held out.
+        write_holter(root / "holters", name, seed)
+    write_holter(root / "rhythms", "day", seed=5)
+    (root / "rhythms" / "day.dat").unlink()
+    (root / "noise").mkdir()
+    for seed, name in enumerate(["bw", "em", "ma"]):
+        write_record(root / "noise", name, clip("~", seed))
+    return root
+
+
+def test_each_folder_is_recognised_and_no_held_out_patient_gets_in(folders):
+    sources = read_sources(folders.iterdir())
+    records = read_folder(folders / "clips") + read_folder(folders / "holters")
+    held_out = {record.fingerprint for record in records if record.held_out}
+    used = [*sources.clips, *(holter.record for holter in sources.holters)]
+    assert len(held_out) > 1
+    assert used == [record for record in records if not record.held_out]
+    assert {record.fingerprint for record in used} <= sources.seen
+    assert not held_out & sources.seen
+    assert (len(sources.rhythms), [len(minutes) for minutes in sources.beats]) == (1, [2])
+    assert [len(noise) for noise in sources.noise.recordings] == [5000] * 3
+
+
+def test_a_holter_gives_af_and_windows_that_are_only_known_not_to_be_af(folders):
+    rng = np.random.default_rng(0)
+    chosen = select_windows(read_sources(folders.iterdir()), shipped_model().intervals, rng)
+    labels = [source.labels for source in chosen if source.patient == "101"]
+    assert labels == [(Label.AF,), (Label.AF,), NOT_AF]
+
+
+def test_beat_labels_stay_on_their_beats_through_every_distortion():
+    beats_s, rng = fibrillating(75), np.random.default_rng(0)
+    sources = [[Beats(ecg(beats_s)[None, :], beats_s)]]
+    strips = [draw_strip(sources, Noise(), rng) for _ in range(150)]
+    counts = [BeatCounts.of(true_s, detect_beats(x, 250) / 250) for x, true_s in strips]
+    total = sum(counts, BeatCounts())
+    assert total.predictivity > 0.95
+    assert total.sensitivity > 0.85  # Some strips are spoiled past reading.
