@@ -1,0 +1,1 @@
+"""Getting each record from the store's outbox to the MySQL server, exactly once."""

@@ -1,0 +1,180 @@
+"""A real MariaDB on a temporary folder and a loopback port, for tests and benchmarks."""
+
+import os
+import pwd
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from uuid import uuid4
+
+import pytest
+import trustme
+
+from afscreen.mysql import Address, ServerError, connect
+from afscreen.mysql.setup import init_database
+from afscreen.store import monitoring, screens
+from afscreen.upload.wire import add_statement
+from tests.records import screen_record
+
+DEVICE_ID = "d" * 32
+ROOT_PASSWORD = "r00t/pa$$ w@rd:é"  # Awkward on purpose, and easy to search for in output.
+
+_WAIT_S = 120
+
+
+class MariaDB:
+    """It offers TLS as 127.0.0.1, with a certificate signed by `ca_file`."""
+
+    def __init__(self, folder, *options):
+        self.folder = Path(folder)
+        self.ca_file = self.folder / "ca.pem"
+        self.root = Address(
+            user="root",
+            password=ROOT_PASSWORD,
+            host="127.0.0.1",
+            port=free_port(),
+            database="mysql",
+        )
+        self._common = [
+            "--no-defaults",
+            f"--user={pwd.getpwuid(os.getuid()).pw_name}",
+            f"--datadir={self.folder / 'data'}",
+            "--innodb-log-file-size=16M",
+        ]
+        self._options = options
+        self._process = None
+
+    def install(self):
+        authority = trustme.CA()
+        authority.cert_pem.write_to_path(self.ca_file)
+        certificate = authority.issue_cert("127.0.0.1")
+        certificate.private_key_and_cert_chain_pem.write_to_path(self.folder / "server.pem")
+        (self.folder / "init.sql").write_text(
+            f"SET NAMES utf8mb4;\nALTER USER root@localhost IDENTIFIED BY '{ROOT_PASSWORD}';\n"
+            f"ALTER USER root@'127.0.0.1' IDENTIFIED BY '{ROOT_PASSWORD}';\n",
+            encoding="utf-8",
+        )
+        options = ["--auth-root-authentication-method=normal", "--skip-test-db"]
+        command = [_program("mariadb-install-db"), *self._common, *options]
+        subprocess.run(command, check=True, capture_output=True, timeout=_WAIT_S)
+
+    def start(self):
+        command = [
+            _program("mariadbd"),
+            *self._common,
+            "--bind-address=127.0.0.1",
+            f"--port={self.root.port}",
+            f"--socket={self.folder / 'socket'}",
+            f"--init-file={self.folder / 'init.sql'}",
+            f"--ssl-cert={self.folder / 'server.pem'}",
+            f"--ssl-key={self.folder / 'server.pem'}",
+            *self._options,
+        ]
+        log = self.folder / "server.log"
+        with log.open("ab") as output:
+            self._process = subprocess.Popen(command, stdout=output, stderr=output)
+        deadline = time.monotonic() + _WAIT_S
+        while self._process.poll() is None and time.monotonic() < deadline:
+            try:
+                with connect(self.root):
+                    return
+            except ServerError:
+                time.sleep(0.05)
+        raise RuntimeError(f"MariaDB did not start:\n{log.read_text()}")
+
+    def kill(self):
+        """As a crash would. `start` brings it back, with its data and its port."""
+        if self._process:
+            self._process.kill()
+            self._process.wait(_WAIT_S)
+
+    def unused_address(self):
+        """The administrator's address of a database that doesn't exist yet."""
+        return replace(self.root, database=f"afscreen_{uuid4().hex[:12]}")
+
+    def new_database(self):
+        address = self.unused_address()
+        init_database(address)
+        return address
+
+
+@contextmanager
+def running_mariadb(*options):
+    """`options` are added to mariadbd's."""
+    with tempfile.TemporaryDirectory(prefix="mariadb-") as folder:
+        server = MariaDB(folder, *options)
+        try:
+            server.install()
+            server.start()
+            yield server
+        finally:
+            server.kill()
+
+
+@pytest.fixture(scope="session")
+def mariadb(tool):
+    tool("mariadbd")
+    with running_mariadb() as server:
+        yield server
+
+
+@pytest.fixture
+def database(mariadb):
+    """The administrator's `Address` of a new database that has the schema."""
+    return mariadb.new_database()
+
+
+def query(address, sql, *arguments):
+    with connect(address) as db:
+        db.execute(sql, arguments or None)
+        return list(db.fetchall())
+
+
+def send(address, *records, device_id=DEVICE_ID):
+    """Add screens and the monitors' records as the uploader does, a session before its own."""
+    with connect(address) as db:
+        for record in records:
+            if table := monitoring.TABLES.get(type(record)):
+                db.execute(add_statement(db, device_id, table, monitoring.to_columns(record)))
+            else:
+                db.execute(add_statement(db, device_id, "screens", screens.to_columns(record)))
+
+
+def fill_screens(address, count, devices=100, patients=20_000):
+    """Add `count` screens of full size, copied within the server, which is far quicker.
+
+    One in ten is AF. Device n's id is `f"{n:032x}"`, and patient n's code is `str(n)`.
+    """
+    samples = [screen_record("af"), screen_record("sinus")]
+    send(address, *samples)
+    ids = [sample.id for sample in samples]
+    copied = (
+        "received_at, checksum, recorded_at, clock_trusted, simulated, verdict, heart_rate_bpm,"
+        " provenance, result, fs, mv_per_count, rest_counts, counts, lead_off"
+    )
+    with connect(address, timeout_s=_WAIT_S) as db:
+        db.execute("CREATE TEMPORARY TABLE samples SELECT * FROM screens WHERE id IN %s", (ids,))
+        db.execute("DELETE FROM screens WHERE id IN %s", (ids,))
+        for first in range(0, count, 2000):
+            db.execute(
+                f"INSERT INTO screens (id, device_id, patient_code, {copied})"
+                " SELECT MD5(CONCAT(%s, seq)), LOWER(LPAD(HEX(CRC32(seq) MOD %s), 32, '0')),"
+                f" seq MOD %s, {copied} FROM seq_{first}_to_{min(first + 2000, count) - 1}"
+                " STRAIGHT_JOIN samples ON samples.id = IF(seq MOD 10 = 0, %s, %s)",
+                (ids[0], devices, patients, *ids),
+            )
+        db.execute("ANALYZE TABLE screens")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def _program(name):
+    return shutil.which(name, path=os.pathsep.join([os.environ["PATH"], "/usr/sbin"])) or name
