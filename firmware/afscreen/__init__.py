@@ -11,9 +11,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from afscreen.analysis.beats import detect_beats as detect_beats
+    from afscreen.analysis.pwave import PWave as PWave
+    from afscreen.analysis.pwave import measure_p_wave as measure_p_wave
     from afscreen.analysis.result import Reason as Reason
     from afscreen.analysis.result import ScreenResult as ScreenResult
     from afscreen.analysis.result import Verdict as Verdict
+    from afscreen.analysis.risk.monitor import risk_index as risk_index
+    from afscreen.analysis.risk.result import RiskWindow as RiskWindow
     from afscreen.analysis.screening import screen as screen
     from afscreen.errors import AfscreenError as AfscreenError
     from afscreen.recordings import Recording as Recording
@@ -26,12 +30,16 @@ os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 _HOMES = {
     "AfscreenError": "afscreen.errors",
+    "PWave": "afscreen.analysis.pwave",
     "Reason": "afscreen.analysis.result",
     "Recording": "afscreen.recordings",
+    "RiskWindow": "afscreen.analysis.risk.result",
     "ScreenResult": "afscreen.analysis.result",
     "Verdict": "afscreen.analysis.result",
     "detect_beats": "afscreen.analysis.beats",
+    "measure_p_wave": "afscreen.analysis.pwave",
     "read_recording": "afscreen.recordings",
+    "risk_index": "afscreen.analysis.risk.monitor",
     "screen": "afscreen.analysis.screening",
 }
 

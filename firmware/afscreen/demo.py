@@ -11,6 +11,8 @@ from afscreen.errors import AfscreenError
 from afscreen.paths import Home
 from afscreen.protocol.base import Command
 from afscreen.protocol.demo import PatientState, SetPatient
+from afscreen.protocol.risk import RiskPhase, RiskProgress
+from afscreen.protocol.screening import Phase, ScreenProgress
 from afscreen.recordings import Recording
 from afscreen_device.ecg.link import EcgLink
 from afscreen_device.ecg.twin import SimulatedSensor
@@ -18,6 +20,10 @@ from afscreen_device.patient import Rhythm, SimulatedPatient
 
 #: The choice, beside the rhythms, that replays the user's own file.
 REPLAY = "recording"
+
+
+#: While the risk index collects signal, the demo runs this fast: five minutes in 15 seconds.
+RISK_SPEED = 20.0
 
 
 class PatientJob(Job):
@@ -28,17 +34,29 @@ class PatientJob(Job):
         context: Context,
         patient: SimulatedPatient,
         recording: Recording | None,
-        speed: float,
+        sensor: SimulatedSensor,
     ) -> None:
         self._context = context
         self._patient = patient
         self._recording = recording
-        self._speed = speed
+        self._sensor = sensor
+        self._usual_speed = sensor.speed
         self._choices = (*(rhythm.value for rhythm in Rhythm), *([REPLAY] if recording else []))
         self._set(SetPatient(REPLAY if recording else None))
 
     def handlers(self) -> Mapping[type[Command], Handler]:
         return {SetPatient: self._set}
+
+    def step(self) -> None:
+        risk = self._context.state(RiskProgress) or RiskProgress()
+        screen = self._context.state(ScreenProgress) or ScreenProgress()
+        hurry = risk.phase is RiskPhase.RUNNING and screen.phase is Phase.IDLE
+        patient = self._patient
+        self._sensor.speed = RISK_SPEED if hurry and patient.touching else self._usual_speed
+        chosen = REPLAY if patient.replaying else patient.rhythm.value
+        self._context.publish(
+            PatientState(self._choices, chosen, patient.touching, self._sensor.speed)
+        )
 
     def _set(self, command: SetPatient) -> None:
         patient = self._patient
@@ -50,8 +68,7 @@ class PatientJob(Job):
             raise AfscreenError(f"The rhythm must be one of: {', '.join(self._choices)}.")
         if command.touching is not None:
             patient.touching = command.touching
-        chosen = REPLAY if patient.replaying else patient.rhythm.value
-        self._context.publish(PatientState(self._choices, chosen, patient.touching, self._speed))
+        self.step()
 
 
 @contextmanager
@@ -60,9 +77,9 @@ def running_demo(
 ) -> Iterator[SimulatedSensor]:
     """Serve `home.socket` from a thread. Yields the sensor, which can be unplugged."""
     patient = SimulatedPatient(Rhythm(rhythm))
-    jobs = (*STANDARD_JOBS, lambda context: PatientJob(context, patient, recording, speed))
     with ExitStack() as stack:
         sensor = stack.enter_context(SimulatedSensor(patient, speed=speed))
+        jobs = (*STANDARD_JOBS, lambda context: PatientJob(context, patient, recording, sensor))
         link = stack.enter_context(EcgLink(str(sensor.port), sensor.clock))
         daemon = stack.enter_context(
             open_daemon(home, link, jobs, simulated=True, clock=sensor.clock)

@@ -8,7 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from typing import Self
 from uuid import uuid4
+
+from afscreen.analysis.risk.result import RiskReason, RiskWindow
 
 
 class Monitor(StrEnum):
@@ -89,6 +92,18 @@ class RiskPoint(Record):
     start_s: float
     risk_index: float | None
     parameters: Mapping[str, float | None]
-    reasons: tuple[str, ...]
+    reasons: tuple[RiskReason, ...]
     drivers: Mapping[str, float]  # Signed effects on the index, the largest first.
     algorithm: str
+
+    @classmethod
+    def of(cls, window: RiskWindow, session_id: str) -> Self:
+        return cls(
+            session_id=session_id,
+            start_s=float(window.start_s),
+            risk_index=window.index,
+            parameters=window.parameters,
+            reasons=window.reasons,
+            drivers=window.drivers,
+            algorithm=window.algorithm,
+        )

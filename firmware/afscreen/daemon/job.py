@@ -36,6 +36,7 @@ class Context:
     simulated: bool = False
     clock: Callable[[], float] = time.monotonic  # Runs fast in a sped-up demo.
     states: dict[type[State], State] = field(default_factory=dict)
+    handlers: dict[type[Command], Handler] = field(default_factory=dict)  # Of every job.
 
     def publish(self, event: Event) -> None:
         """Tell every client. A state is kept for later clients, and sent only when it changes."""

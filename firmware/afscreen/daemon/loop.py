@@ -10,14 +10,14 @@ from contextlib import ExitStack, closing, contextmanager
 
 from afscreen.capture import Capture
 from afscreen.daemon.history import HistoryJob
-from afscreen.daemon.job import Context, Handler, Job
+from afscreen.daemon.job import Context, Job
 from afscreen.daemon.live import LiveJob
+from afscreen.daemon.risk import RiskJob
 from afscreen.daemon.screening import ScreenJob
 from afscreen.daemon.server import Server
 from afscreen.daemon.system import SystemJob
 from afscreen.errors import AfscreenError
 from afscreen.paths import Home
-from afscreen.protocol.base import Command
 from afscreen.protocol.system import SensorStatus
 from afscreen.settings import load_settings
 from afscreen.store import Store
@@ -28,7 +28,7 @@ TURN_S = 0.04
 
 JobFactory = Callable[[Context], Job]
 
-STANDARD_JOBS: tuple[JobFactory, ...] = (SystemJob, ScreenJob, LiveJob, HistoryJob)
+STANDARD_JOBS: tuple[JobFactory, ...] = (SystemJob, ScreenJob, RiskJob, LiveJob, HistoryJob)
 
 log = logging.getLogger(__name__)
 
@@ -40,9 +40,8 @@ class Daemon:
         self._server = server
         self._jobs = jobs
         self._epoch: int | None = None  # None while no samples flow.
-        self._handlers: dict[type[Command], Handler] = {}
         for job in jobs:
-            self._handlers.update(job.handlers())
+            context.handlers.update(job.handlers())
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -52,7 +51,7 @@ class Daemon:
         self._read_sensor()
         for job in self._jobs:
             job.step()
-        self._server.serve(self._handlers, self._context.states.values())
+        self._server.serve(self._context.handlers, self._context.states.values())
 
     def _read_sensor(self) -> None:
         link = self._link

@@ -1,5 +1,6 @@
 import pytest
 
+from afscreen.analysis.risk.result import RiskReason
 from afscreen.errors import AfscreenError
 from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor, RiskPoint
 from afscreen.store.memos import read_memo, write_memo
@@ -26,7 +27,7 @@ def add(store, *records):
             start_s=60.0,
             risk_index=None,
             parameters={"sdnn_ms": 41.5, "p_duration_ms": None},
-            reasons=("noise",),
+            reasons=(RiskReason.TOO_MUCH_NOISE,),
             drivers={},
             algorithm="1",
         ),
