@@ -31,6 +31,11 @@ class Interlock(State, frozen=True):
     problem: str = ""
 
 
+class Battery(State, frozen=True):
+    shutdown_in_s: int | None = None  # None unless the battery is low.
+    problem: str = ""  # Why the device could not switch itself off.
+
+
 class Preferences(State, frozen=True):
     """The tables of the settings that a client may see and change."""
 

@@ -18,7 +18,10 @@ def daemon(
     ] = None,
 ) -> None:
     """Run the service that owns the sensor and the store."""
-    from afscreen.daemon.loop import open_daemon
+    from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
+    from afscreen.daemon.panel import PanelJob
+    from afscreen.daemon.watchdog import WatchdogJob
+    from afscreen.daemon.wifi import WifiJob
     from afscreen.paths import Home
     from afscreen.settings import load_settings
     from afscreen_device.ecg.link import EcgLink
@@ -33,6 +36,7 @@ def daemon(
     port = port or load_settings(home).sensor.port or None
     # No real sensor sits behind a pseudo-terminal, so what comes from one is marked.
     simulated = port is not None and Path(port).resolve().is_relative_to("/dev/pts")
-    with EcgLink(port) as link, open_daemon(home, link, simulated=simulated) as service:
+    jobs = (PanelJob, *STANDARD_JOBS, WifiJob, WatchdogJob)
+    with EcgLink(port) as link, open_daemon(home, link, jobs, simulated=simulated) as service:
         log.info("serving %s", home.socket)
         service.run(stop)

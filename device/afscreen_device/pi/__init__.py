@@ -1,0 +1,1 @@
+"""The Pi's own parts: header pins, Wi-Fi, backlight and power."""
