@@ -43,3 +43,10 @@ def test_a_real_af_record_is_found_and_is_in_history_after_a_restart(cli, home, 
         caller.send(ListScreens())
         [row] = caller.wait_for(ScreenPage).rows
     assert (row.id, row.verdict) == (shown["id"], "af")
+
+
+def test_the_risk_monitor_is_shown_sped_up(cli, home):
+    windows = cli("demo", "--headless", "--job", "risk", "--speed", 2, "--json").objects
+    assert [round(window["start_s"]) for window in windows[:4]] == [0, 60, 120, 180]
+    assert all(0 <= window["index"] <= 1 and window["simulated"] for window in windows)
+    assert (home / "screenshots/risk.png").exists()

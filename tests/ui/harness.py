@@ -112,6 +112,13 @@ class Ui(Robot):
             super().tap(name)
             self.look()
 
+    def open_setting(self, name):
+        """From Home, on whichever page of Settings the row is."""
+        self.tap("Settings")
+        while name not in self.targets:
+            self.tap("Next page")
+        self.tap(name)
+
     def wait(self, duration_s):
         self._pass_time(duration_s)
         self.look()

@@ -6,8 +6,8 @@ import pytest
 
 from afscreen.errors import AfscreenError
 from afscreen_ui import app, display, tour
-from tests.ui.gallery import PATIENT
 from tests.ui.harness import FakeDaemon
+from tests.ui.scenes.screening import PATIENT
 
 
 def test_nothing_is_printed_on_import(monkeypatch):

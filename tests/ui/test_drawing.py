@@ -8,9 +8,9 @@ from afscreen.protocol.screening import Trace
 from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import theme
 from afscreen_ui.drawing.paper import Paper
-from afscreen_ui.pages.recording import Sweep
-from tests.ui.gallery import RECORDING
+from afscreen_ui.live import Sweep
 from tests.ui.harness import trace
+from tests.ui.scenes.screening import RECORDING
 
 BOX = pygame.Rect(50, 50, 500, 200)
 

@@ -17,6 +17,7 @@ from afscreen_ui.page import Page
 from afscreen_ui.pages import home, settings
 from tests.ui import gallery
 from tests.ui.harness import layout_faults, saved_screen
+from tests.ui.scenes.screening import SIMULATED
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +44,7 @@ def test_the_gallery_has_every_page(scenes):
 @pytest.mark.parametrize("name", gallery.SCENES)
 def test_a_simulated_device_is_marked_on_every_page(name):
     ui = gallery.visit(name)
-    ui.publish(gallery.SIMULATED)
+    ui.publish(SIMULATED)
     assert ("Simulated" in ui.words) == ui.daemon.connected
     assert layout_faults(ui.canvas) == []
 
@@ -73,7 +74,7 @@ def test_every_reason_and_its_advice_fit(ui, reason):
 
 
 def test_home_has_room_for_five_tiles(ui, monkeypatch):
-    more = [home.Tile(f"Tile {n}", "More", "heart", lambda _: None) for n in range(5)]
+    more = [home.Tile(f"Tile {n}", lambda _: "More", "heart", lambda _: None) for n in range(5)]
     monkeypatch.setattr(home, "TILES", (*home.TILES, *more)[:5])
     ui.look()
     assert len(ui.targets) == 6

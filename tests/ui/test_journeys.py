@@ -21,8 +21,8 @@ from afscreen.settings import DisplaySettings, ScreenSettings
 from afscreen_ui import phrases, toast
 from afscreen_ui.pages.faults import START_UP_S
 from tests.ui import gallery
-from tests.ui.gallery import PATIENT, RECORDING, WAITING
 from tests.ui.harness import NO_SENSOR, SENSOR_READY, Ui, saved_screen
+from tests.ui.scenes.screening import PATIENT, RECORDING, WAITING
 
 
 def test_a_whole_screen(ui):

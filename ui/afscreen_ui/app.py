@@ -8,7 +8,7 @@ import pygame
 from afscreen.errors import AfscreenError
 from afscreen.protocol.client import Client
 from afscreen_ui.device import Device
-from afscreen_ui.display import open_window
+from afscreen_ui.display import open_window, set_dimmed
 from afscreen_ui.shell import Shell
 
 FRAMES_PER_S = 30
@@ -18,7 +18,7 @@ def run(socket_path: Path) -> None:
     """Show the UI until its window is closed or the process is told to stop."""
     with closing(Client(socket_path)) as client:
         try:
-            _loop(Shell(Device(client)))
+            _loop(Shell(Device(client), set_dimmed))
         except pygame.error as error:
             raise AfscreenError(
                 f"The display failed ({error}). Check that no other program is using it."

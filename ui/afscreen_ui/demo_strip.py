@@ -34,7 +34,8 @@ class DemoStrip(Layer):
             return
         line = Rect(theme.MARGIN, BOX.y + 8, theme.BODY.width, 24)
         ink = theme.SIMULATED.soft
-        canvas.text("Simulated patient: pick a rhythm", line, theme.TAG, ink)
+        pace = f", at {patient.speed:g} times real time" if patient.speed != 1 else ""
+        canvas.text(f"Simulated patient{pace}: pick a rhythm", line, theme.TAG, ink)
         canvas.text("Demo controls, not part of the device", line, theme.CAPTION, ink, "right")
         boxes = widgets.split(_RHYTHMS, len(patient.rhythms), 5, across=True)
         for rhythm, box in zip(patient.rhythms, boxes, strict=True):

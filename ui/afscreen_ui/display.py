@@ -3,6 +3,7 @@
 import pygame
 from pygame import Surface
 
+from afscreen_device.pi.power import dim_backlight
 from afscreen_ui.drawing import shapes, theme
 
 _UNSEEN_DRIVERS = ("dummy", "offscreen", "evdev")
@@ -21,12 +22,23 @@ def has_display() -> bool:
             pygame.display.quit()
 
 
+def set_dimmed(dimmed: bool) -> None:
+    """Dim the panel's backlight. A desktop's is left alone."""
+    if _is_panel():
+        dim_backlight(dimmed)
+
+
+def _is_panel() -> bool:
+    return pygame.display.get_driver().lower() == "kmsdrm"
+
+
 def open_window(size: tuple[int, int]) -> Surface:
     """The whole panel where there is no desktop, as on the Pi; otherwise a window."""
     pygame.display.init()
     pygame.display.set_caption("afscreen")
     pygame.display.set_icon(shapes.icon("heart-pulse", 64, theme.BRAND.strong))
-    is_panel = pygame.display.get_driver().lower() == "kmsdrm"
+    is_panel = _is_panel()
+    set_dimmed(False)  # The last run may have ended dimmed.
     window = pygame.display.set_mode(size, pygame.FULLSCREEN | pygame.SCALED if is_panel else 0)
     pygame.mouse.set_visible(not is_panel)
     return window

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from afscreen.analysis.result import Verdict
+from afscreen.monitoring import Session
 from afscreen.protocol.history import ScreenRow
 from afscreen_ui.drawing import theme
 
@@ -32,9 +33,27 @@ def time_of_day(moment: datetime, clock_24h: bool) -> str:
 
 
 def recorded(row: ScreenRow, clock_24h: bool) -> str:
-    local = row.recorded_at.astimezone()
+    return _date_and_time(row.recorded_at, row.clock_trusted, clock_24h)
+
+
+def started(session: Session, clock_24h: bool) -> str:
+    return _date_and_time(session.started_at, session.clock_trusted, clock_24h)
+
+
+def _date_and_time(moment: datetime, trusted: bool, clock_24h: bool) -> str:
+    local = moment.astimezone()
     when = f"{local.day} {local:%b %Y}, {time_of_day(local, clock_24h)}"
-    return when if row.clock_trusted else f"{when} (clock not set)"
+    return when if trusted else f"{when} (clock not set)"
+
+
+def countdown(remaining_s: int) -> str:
+    return f"{remaining_s // 60}:{remaining_s % 60:02}"
+
+
+def duration(duration_s: float) -> str:
+    """To the minute, or past two hours to the hour."""
+    minutes = round(duration_s / 60)
+    return f"{minutes} min" if minutes < 120 else f"{round(minutes / 60)} h"
 
 
 def patient(code: str) -> str:

@@ -7,6 +7,7 @@ page clears when the fault does.
 from collections.abc import Callable
 
 from afscreen.protocol.base import PROTOCOL_VERSION
+from afscreen.protocol.risk import RiskProgress
 from afscreen.protocol.screening import Phase, ScreenProgress
 from afscreen.protocol.system import Hello, SensorStatus
 from afscreen_ui.device import Device
@@ -16,6 +17,7 @@ from afscreen_ui.pages.finishing import AnalysingPage, FailedPage, UnsavedPage
 from afscreen_ui.pages.hold import HoldPage
 from afscreen_ui.pages.recording import RecordingPage
 from afscreen_ui.pages.result import NewResultPage
+from afscreen_ui.pages.risk import RiskPage, holds_the_display
 
 Route = Callable[[Device], type[Page] | None]
 
@@ -44,8 +46,12 @@ def _screen(device: Device) -> type[Page] | None:
     return _PHASE_PAGES.get(phase)
 
 
+def _risk(device: Device) -> type[Page] | None:
+    return RiskPage if holds_the_display(device.state(RiskProgress) or RiskProgress()) else None
+
+
 #: The most pressing first.
-ROUTES: tuple[Route, ...] = (_daemon, _screen)
+ROUTES: tuple[Route, ...] = (_daemon, _screen, _risk)
 
 
 def required_page(device: Device) -> type[Page] | None:

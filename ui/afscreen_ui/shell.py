@@ -1,12 +1,16 @@
 """The whole touchscreen, apart from its window: events in, frames out."""
 
+from collections.abc import Callable
+
 import pygame
 from pygame import Surface
 
 from afscreen_ui import demo_strip
+from afscreen_ui.battery import BatteryWarning
 from afscreen_ui.canvas import Canvas, Target
 from afscreen_ui.device import Device
 from afscreen_ui.drawing import theme
+from afscreen_ui.idle import Dimmer
 from afscreen_ui.page import Destination, Go, Layer, Page
 from afscreen_ui.pages.home import HomePage
 from afscreen_ui.routes import required_page
@@ -14,12 +18,13 @@ from afscreen_ui.toast import Toast
 from afscreen_ui.touch import Taps
 
 #: Drawn over every page, the last on top. They last as long as the UI, and get every event.
-OVERLAYS: tuple[type[Layer], ...] = (Toast,)
+OVERLAYS: tuple[type[Layer], ...] = (Toast, BatteryWarning)
 
 
 class Shell:
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, backlight: Callable[[bool], None] = lambda _: None) -> None:
         self.device = device
+        self._dimmer = Dimmer(device, backlight)
         self._pages: list[Page] = [HomePage(device)]
         self._required: type[Page] | None = None
         self._strip = demo_strip.DemoStrip(device)
@@ -37,6 +42,8 @@ class Shell:
 
     def handle(self, event: pygame.Event) -> None:
         """Take an input event. It is aimed at the frame that was drawn last."""
+        if self._dimmer.wakes(event):
+            return
         if target := self._taps.feed(event, self.size, self._targets, self.device.clock()):
             self._go(target.action())
 
@@ -57,6 +64,7 @@ class Shell:
         canvas = Canvas(surface, self._taps.pressed)
         for layer in (self.page, *self._overlays):
             layer.draw(canvas)
+        self._dimmer.draw(surface)
         self._targets = canvas.targets
         return canvas
 

@@ -1,22 +1,26 @@
-"""One whole screen through the real UI, by synthetic touches and with no display."""
+"""A whole screen, or a risk session, through the real UI, by synthetic touches and with no display."""
 
 import time
 from contextlib import closing
 from pathlib import Path
 
+from afscreen.analysis.risk.result import WINDOW_S
 from afscreen.protocol.client import Client
 from afscreen.protocol.demo import PatientState
 from afscreen.protocol.history import ScreenDetail
+from afscreen.protocol.risk import RiskProgress, RiskTrend
 from afscreen.protocol.screening import SCREEN_S, Phase, ScreenProgress
 from afscreen_ui.device import Device
 from afscreen_ui.pages.history import HistoryPage
 from afscreen_ui.pages.hold import HoldPage
 from afscreen_ui.pages.result import ResultPage
+from afscreen_ui.pages.risk import RiskPage
 from afscreen_ui.robot import Robot
 from afscreen_ui.shell import Shell
 
 PATIENT_CODE = "1042"
 
+_RISK_WINDOWS = 4
 _PHOTOGRAPH_AT_S = 0.44 * SCREEN_S  # The trace has filled the paper, and the rate is known.
 
 
@@ -28,6 +32,13 @@ def take_screen(socket_path: Path, screenshots: Path | None, timeout_s: float) -
     """
     with closing(Client(socket_path)) as client:
         return Tour(Robot(Shell(Device(client)), time.sleep, timeout_s), screenshots).take()
+
+
+def watch_risk(socket_path: Path, screenshots: Path | None, timeout_s: float) -> RiskTrend:
+    """Monitor the demo's patient until the risk index has a short trend."""
+    with closing(Client(socket_path)) as client:
+        robot = Robot(Shell(Device(client)), time.sleep, timeout_s)
+        return Tour(robot, screenshots).watch_risk()
 
 
 class Tour:
@@ -43,19 +54,50 @@ class Tour:
         self._open_history()
         return detail
 
-    def _start(self) -> None:
+    def watch_risk(self) -> RiskTrend:
+        robot = self._robot
+        self._arrive()
+        robot.tap("Risk index")
+        page = robot.shell.page
+        assert isinstance(page, RiskPage)
+        robot.tap("Monitor")
+        self._give_patient_code()
+        self._set_touching(True)
+        robot.wait_for("the signal", lambda: 0 < self._risk_remaining_s() < WINDOW_S / 2)
+        self._photograph("risk-waiting")
+        robot.wait_for("the trend", lambda: page.trend and len(page.trend.start_s) >= _RISK_WINDOWS)
+        self._photograph("risk")
+        trend = page.trend
+        assert trend is not None
+        robot.touch((0, 0))  # The display may have dimmed.
+        robot.tap("Stop")
+        robot.wait_for("the monitor to stop", lambda: "Monitor" in robot.targets)
+        return trend
+
+    def _risk_remaining_s(self) -> int:
+        return (self._device.state(RiskProgress) or RiskProgress()).remaining_s
+
+    def _arrive(self) -> None:
         robot = self._robot
         robot.wait_for("the demo's patient", lambda: self._device.state(PatientState))
         robot.wait_for("the sensor", lambda: "Start a screen" in robot.targets)
         self._set_touching(False)
         self._photograph("home")
-        robot.tap("Start a screen")
+
+    def _give_patient_code(self) -> None:
+        robot = self._robot
         if self._device.preferences.screen.ask_patient_code:
             robot.tap(PATIENT_CODE[0])
             for digit in PATIENT_CODE[1:]:
                 robot.touch(next(t.box.center for t in robot.canvas.targets if t.name == digit))
             self._photograph("keypad")
             robot.tap("Start")
+
+    def _start(self) -> None:
+        robot = self._robot
+        self._arrive()
+        robot.tap("Start a screen")
+        self._give_patient_code()
         robot.wait_for("the screen to start", lambda: isinstance(robot.shell.page, HoldPage))
         self._photograph("hold")
 

@@ -115,7 +115,8 @@ def banner(canvas: Canvas, words: str, icon: str, box: Rect, tone: Tone) -> None
     canvas.panel(box, tone.soft)
     canvas.icon(icon, (box.left + 34, box.centery), 28, tone.strong)
     inside = Rect(box.x + 62, box.y, box.width - 74, box.height)
-    canvas.text(words, inside, theme.LABEL, tone.strong)
+    wrapped = text.wrap(words, theme.LABEL, inside.width, inside.height // theme.LABEL.line_px)
+    canvas.text(words, inside, theme.CAPTION if wrapped.shortened else theme.LABEL, tone.strong)
 
 
 def notice(canvas: Canvas, icon: str, tone: Tone, title: str, detail: str, box: Rect) -> None:

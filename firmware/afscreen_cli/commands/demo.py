@@ -1,5 +1,6 @@
 """`afscreen demo`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -7,15 +8,20 @@ import typer
 
 from afscreen import wording
 from afscreen_cli.inputs import FsOption, LeadOption
-from afscreen_cli.output import JsonFlag, stderr
+from afscreen_cli.output import JsonFlag, print_json, stderr, stdout
 from afscreen_cli.results import print_result
 from afscreen_device.patient import Rhythm
 
 HEADLESS_SPEED = 10.0
-HEADLESS_TIMEOUT_S = 120.0
+HEADLESS_TIMEOUT_S = 300.0
 MAX_SPEED = 20.0
 
 app = typer.Typer()
+
+
+class DemoJob(StrEnum):
+    SCREEN = "screen"
+    RISK = "risk"
 
 
 @app.command()
@@ -27,8 +33,9 @@ def demo(
     fs: FsOption = None,
     lead: LeadOption = None,
     headless: Annotated[
-        bool, typer.Option("--headless", help="Open no window: take one screen and print it.")
+        bool, typer.Option("--headless", help="Open no window: run one job and print its result.")
     ] = False,
+    job: Annotated[DemoJob, typer.Option(help="What a headless run shows.")] = DemoJob.SCREEN,
     screenshots: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where a headless run saves its pictures.")
     ] = None,
@@ -44,7 +51,6 @@ def demo(
     from afscreen.recordings import read_recording
     from afscreen_ui.app import run
     from afscreen_ui.display import has_display
-    from afscreen_ui.tour import take_screen
 
     home = Home.for_demo()
     recording = read_recording(replay, fs, lead) if replay else None
@@ -55,15 +61,33 @@ def demo(
 
     speed = speed or HEADLESS_SPEED
     screenshots = screenshots or home.folder / "screenshots"
-    stderr.print(f"No window: taking one simulated screen at {speed:g} times real time.")
+    stderr.print(f"No window: a scripted user works the touchscreen, at {speed:g} times real time.")
     with running_demo(home, rhythm, speed, recording):
-        shown = take_screen(home.socket, screenshots, HEADLESS_TIMEOUT_S)
-    print_result(
-        shown.result,
-        "Simulated patient",
-        as_json,
-        id=shown.row.id,
-        simulated=shown.row.simulated,
-        screenshot=str(screenshots / "result.png"),
-    )
-    stderr.print(f"{wording.NOT_A_DIAGNOSIS}\nScreenshot: {screenshots / 'result.png'}")
+        picture = _TOURS[job](home.socket, screenshots, as_json)
+    stderr.print(f"{wording.NOT_A_DIAGNOSIS}\nScreenshot: {picture}")
+
+
+def _show_screen(socket: Path, screenshots: Path, as_json: bool) -> Path:
+    from afscreen_ui.tour import take_screen
+
+    shown = take_screen(socket, screenshots, HEADLESS_TIMEOUT_S)
+    picture = screenshots / "result.png"
+    fields = {"id": shown.row.id, "simulated": shown.row.simulated, "screenshot": str(picture)}
+    print_result(shown.result, "Simulated patient", as_json, **fields)
+    return picture
+
+
+def _show_risk(socket: Path, screenshots: Path, as_json: bool) -> Path:
+    from afscreen_ui.tour import watch_risk
+
+    trend = watch_risk(socket, screenshots, HEADLESS_TIMEOUT_S)
+    for start_s, index in zip(trend.start_s, trend.risk_index, strict=True):
+        if as_json:
+            print_json({"start_s": start_s, "index": index, "simulated": trend.session.simulated})
+        else:
+            figure = "no index" if index is None else f"risk index {index:.2f}"
+            stdout.print(f"Simulated patient, from minute {start_s / 60:.0f}: {figure}")
+    return screenshots / "risk.png"
+
+
+_TOURS = {DemoJob.SCREEN: _show_screen, DemoJob.RISK: _show_risk}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pygame import Rect
 
 from afscreen.protocol.screening import EndScreen
-from afscreen.protocol.system import SensorStatus, StoreStatus
+from afscreen.protocol.system import Interlock, SensorStatus, StoreStatus
 from afscreen_ui import widgets
 from afscreen_ui.canvas import Canvas
 from afscreen_ui.device import Device
@@ -30,6 +30,9 @@ class Notice:
 
 def obstacle(device: Device) -> Notice | None:
     """Why no screen can start now."""
+    interlock = device.state(Interlock)
+    if interlock and interlock.problem:
+        return Notice("unplug", theme.ALERT, "Not safe to record", interlock.problem)
     store = device.state(StoreStatus)
     if store and store.problem:
         return Notice("hard-drive", theme.ALERT, "Can’t save screens", store.problem)

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 from pygame import Rect, Surface
 
+from afscreen.protocol.risk import RiskProgress
 from afscreen.protocol.screening import SCREEN_S, StartScreen
 from afscreen_ui import widgets
 from afscreen_ui.canvas import Canvas
@@ -15,22 +16,32 @@ from afscreen_ui.header import header
 from afscreen_ui.page import Destination, Page
 from afscreen_ui.pages.faults import obstacle
 from afscreen_ui.pages.history import HistoryPage
-from afscreen_ui.pages.keypad import KeypadPage
+from afscreen_ui.pages.keypad import start_for_patient
+from afscreen_ui.pages.risk import RiskPage
 from afscreen_ui.pages.settings import SettingsPage
 
 
 @dataclass(frozen=True)
 class Tile:
     title: str
-    detail: str
+    detail: Callable[[Device], str]
     icon: str
     open: Callable[[Device], Destination]
 
 
+def _risk_detail(device: Device) -> str:
+    return (
+        "Monitoring now"
+        if (device.state(RiskProgress) or RiskProgress()).active
+        else "For research"
+    )
+
+
 #: They share a column, which holds up to five.
 TILES = (
-    Tile("History", "Earlier results", "history", HistoryPage),
-    Tile("Settings", "Options and device", "settings", SettingsPage),
+    Tile("Risk index", _risk_detail, "gauge", RiskPage),
+    Tile("History", lambda _: "Earlier results", "history", HistoryPage),
+    Tile("Settings", lambda _: "Options and device", "settings", SettingsPage),
 )
 
 _START = theme.BODY.move_to(width=440)
@@ -48,11 +59,13 @@ class HomePage(Page):
             widgets.card(canvas, box, tile.title, partial(tile.open, self.device))
             widgets.badge(canvas, tile.icon, (box.x + 46, box.centery), 28, theme.BRAND)
             words = Rect(box.x + 88, box.y, box.width - 130, box.height)
-            widgets.caption_pair(canvas, tile.title, tile.detail, words, theme.TITLE)
+            widgets.caption_pair(canvas, tile.title, tile.detail(self.device), words, theme.TITLE)
 
     def _draw_start(self, canvas: Canvas) -> None:
         box = _START
-        pressed = canvas.target("Start a screen", box, self._start)
+        pressed = canvas.target(
+            "Start a screen", box, partial(start_for_patient, self.device, StartScreen)
+        )
         canvas.panel(box, theme.INK if pressed else theme.BRAND.strong, radius=20)
         canvas.picture(_motif(), (box.centerx, box.y + 140))
         line = Rect(box.x + 32, box.bottom - 108, 300, 44)
@@ -63,12 +76,6 @@ class HomePage(Page):
         widgets.badge(
             canvas, "arrow-right", centre, 36, theme.Tone(theme.BRAND.strong, theme.WHITE)
         )
-
-    def _start(self) -> Destination:
-        if self.device.preferences.screen.ask_patient_code:
-            return KeypadPage(self.device)
-        self.device.send(StartScreen())
-        return None
 
 
 @cache

@@ -1,16 +1,17 @@
 """The optional patient code."""
 
+from collections.abc import Callable
 from functools import partial
 
 from pygame import Rect
 
-from afscreen.protocol.base import MAX_PATIENT_CODE_LENGTH
-from afscreen.protocol.screening import StartScreen
+from afscreen.protocol.base import MAX_PATIENT_CODE_LENGTH, Command
 from afscreen_ui import widgets
 from afscreen_ui.canvas import Canvas
+from afscreen_ui.device import Device
 from afscreen_ui.drawing import text, theme
 from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.page import Destination, Page
 
 _KEYS = (("1", "2", "3"), ("4", "5", "6"), ("7", "8", "9"), ("-", "0", "Delete"))
 
@@ -19,8 +20,27 @@ _FIELD = _SIDE.move_to(height=88)
 _START = _SIDE.move_to(height=88).move_to(bottom=_SIDE.bottom)
 
 
+def start_for_patient(
+    device: Device, command: Callable[[str], Command], then: Destination = None
+) -> Destination:
+    """Send `command(patient_code)`, through the keypad if the settings ask for a code.
+
+    `then` is where the keypad leads afterwards.
+    """
+    if device.preferences.screen.ask_patient_code:
+        return KeypadPage(device, command, then)
+    device.send(command(""))
+    return None
+
+
 class KeypadPage(Page):
-    _code = ""
+    def __init__(
+        self, device: Device, command: Callable[[str], Command], then: Destination
+    ) -> None:
+        super().__init__(device)
+        self._command = command
+        self._then = then
+        self._code = ""
 
     def draw(self, canvas: Canvas) -> None:
         header(canvas, self.device, "Patient code", "Optional", back=True)
@@ -29,7 +49,7 @@ class KeypadPage(Page):
                 self._draw_key(canvas, key, box)
         self._draw_field(canvas)
         hint = Rect(_SIDE.x + 4, _FIELD.bottom + theme.GAP, _SIDE.width - 8, 52)
-        words = "Use the clinic’s own code, to find this screen again in History."
+        words = "Use the clinic’s own code, to find this patient’s results again."
         if len(self._code) == MAX_PATIENT_CODE_LENGTH:
             words = f"A code has at most {MAX_PATIENT_CODE_LENGTH} characters."
         canvas.text(words, hint, theme.TEXT, theme.MUTED)
@@ -37,7 +57,7 @@ class KeypadPage(Page):
             canvas,
             "Start" if self._code else "Start without a code",
             _START,
-            lambda: self.device.send(StartScreen(self._code)),
+            self._start,
             tone=theme.BRAND,
             style=theme.TITLE,
             name="Start",
@@ -60,6 +80,10 @@ class KeypadPage(Page):
             return
         is_short = text.width_px(self._code, theme.HEADLINE) <= inside.width
         canvas.text(self._code, inside, theme.HEADLINE if is_short else theme.TITLE)
+
+    def _start(self) -> Destination:
+        self.device.send(self._command(self._code))
+        return self._then
 
     def _type(self, key: str) -> None:
         self._code = (self._code + key)[:MAX_PATIENT_CODE_LENGTH]

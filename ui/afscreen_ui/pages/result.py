@@ -8,6 +8,7 @@ from afscreen import wording
 from afscreen.analysis.result import ScreenResult, Verdict
 from afscreen.protocol.base import Event
 from afscreen.protocol.history import GetScreen, ScreenDetail
+from afscreen.protocol.risk import RiskProgress, StartRisk
 from afscreen.protocol.screening import EndScreen, ScreenProgress, StartScreen
 from afscreen_ui import phrases, widgets
 from afscreen_ui.canvas import Canvas
@@ -87,6 +88,16 @@ class NewResultPage(ResultPage):
         if detail and detail.result.verdict in (Verdict.INCONCLUSIVE, Verdict.UNREADABLE):
             again = partial(send, StartScreen(detail.row.patient_code))
             widgets.button(canvas, "Screen again", widgets.footer_slot(1), again, icon="rotate-ccw")
+        elif detail and detail.result.verdict is not Verdict.AF and not self._risk_is_running():
+            check = partial(self._check_risk, detail.row.patient_code)
+            widgets.button(canvas, "Risk check, 5 min", widgets.footer_slot(1), check)
+
+    def _risk_is_running(self) -> bool:
+        return (self.device.state(RiskProgress) or RiskProgress()).active
+
+    def _check_risk(self, patient_code: str) -> None:
+        self.device.send(StartRisk(patient_code))
+        self.device.send(EndScreen())
 
 
 def _draw_verdict(canvas: Canvas, result: ScreenResult) -> None:

@@ -14,6 +14,7 @@ from afscreen_ui.drawing import theme
 from afscreen_ui.header import header
 from afscreen_ui.page import Destination, Page
 from afscreen_ui.pages.about import AboutPage
+from afscreen_ui.pages.wifi import WifiPage
 
 _CHOICES_WIDTH = 288
 
@@ -78,6 +79,14 @@ ROWS: tuple[Choice | Link, ...] = (
         "screen",
         "method",
         {"Default": "default", "Classic": "classic"},
+    ),
+    Link("Wi-Fi", "Join a network", WifiPage),
+    Choice(
+        "Dim when idle",
+        "A touch or an alarm wakes it",
+        "display",
+        "dim_after_s",
+        {"30 s": 30, "2 min": 120, "Never": 0},
     ),
     Link("About", "Versions, sensor and storage", AboutPage),
 )

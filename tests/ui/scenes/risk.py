@@ -1,0 +1,85 @@
+"""The risk index."""
+
+import math
+
+from afscreen.analysis.risk.result import PARAMETERS, RiskReason
+from afscreen.monitoring import Monitor, RiskPoint
+from afscreen.protocol.risk import GetRiskTrend, RiskPhase, RiskProgress, RiskTrend
+from afscreen.protocol.screening import Coaching, Touch
+from afscreen.protocol.sessions import ListSessions, SessionPage
+from tests.records import session
+from tests.ui.harness import trace
+from tests.ui.scenes.screening import DAMAGED, DISK_FULL, showing
+
+SESSION = session(patient_code="1042")
+VALUES = (4.2, 812, 44, 31, 12140, 420, 610, 1.45, 0.59, 1.12, 118, 54, 0.61, 0.98, None)
+DRIVERS = {"pac_per_min": 0.21, "p_duration_ms": 0.05, "total_power_ms2": -0.03}
+
+
+def saved_trend(windows, reason=None):
+    index = [
+        None if 40 < n < 52 else 0.3 + n / 500 + 0.04 * math.sin(n / 5) for n in range(windows)
+    ]
+    index[-1] = None if reason else index[-1]
+    latest = RiskPoint(
+        session_id=SESSION.id,
+        start_s=60.0 * windows,
+        risk_index=index[-1],
+        parameters=dict(zip(PARAMETERS, VALUES, strict=True)),
+        reasons=(reason,) if reason else (),
+        drivers={} if reason else DRIVERS,
+        algorithm="1",
+    )
+    return RiskTrend(SESSION, tuple(60.0 * n for n in range(windows)), tuple(index), latest)
+
+
+def with_trend(trend, phase=RiskPhase.RUNNING, continuous=True, problem="", taps=()):
+    def scene(ui):
+        ui.daemon.answers[GetRiskTrend] = lambda _: ui.daemon.publish(trend)
+        ui.tap("Risk index")
+        windows = len(trend.start_s)
+        ui.publish(RiskProgress(phase, "1042", continuous, SESSION.id, windows, 42, problem))
+        ui.look()
+        ui.tap(*taps)
+
+    return scene
+
+
+def earlier(rows, trend=None):
+    def scene(ui):
+        page = SessionPage(Monitor.RISK, 0, len(rows), rows)
+        ui.daemon.answers[ListSessions] = lambda _: ui.daemon.publish(page)
+        ui.daemon.answers[GetRiskTrend] = lambda _: ui.daemon.publish(trend)
+        ui.tap("Risk index", "Earlier", *([f"Session {SESSION.id}"] if trend else []))
+
+    return scene
+
+
+def earlier_refused(ui):
+    ui.daemon.refuse(ListSessions, DAMAGED)
+    ui.tap("Risk index", "Earlier")
+
+
+def collecting(ui):
+    ui.publish(RiskProgress(RiskPhase.RUNNING, "1042", remaining_s=192), Touch(True, True))
+    ui.publish(trace(5.0))
+
+
+SCENES = {
+    "risk-menu": showing(taps=["Risk index"]),
+    "risk-waiting": showing(
+        RiskProgress(RiskPhase.WAITING, "1042"), Touch(coaching=Coaching.KEEP_CONTACT)
+    ),
+    "risk-collecting": collecting,
+    "risk-failed": showing(RiskProgress(RiskPhase.DONE, problem="There was no steady contact.")),
+    "risk-check": with_trend(saved_trend(1), RiskPhase.DONE, continuous=False),
+    "risk-monitor": with_trend(saved_trend(180)),
+    "risk-disk-full": with_trend(saved_trend(9), problem=DISK_FULL),
+    **{f"risk-{reason}": with_trend(saved_trend(30, reason)) for reason in RiskReason},
+    "risk-parameters": with_trend(saved_trend(3), taps=["Parameters"]),
+    "risk-earlier": earlier((SESSION, session(simulated=True, clock_trusted=False))),
+    "risk-earlier-empty": earlier(()),
+    "risk-earlier-refused": earlier_refused,
+    "risk-session": earlier((SESSION,), saved_trend(180)),
+    "risk-session-short": earlier((SESSION,), RiskTrend(SESSION, (), (), None)),
+}

@@ -1,0 +1,47 @@
+import pytest
+
+from afscreen.protocol.risk import EndRisk, RiskPhase, RiskProgress, StartRisk
+from afscreen.protocol.screening import EndScreen
+from tests.ui import gallery
+
+
+def test_after_a_screen_the_patient_can_keep_holding():
+    ui = gallery.visit("result-sinus")
+    ui.tap("Risk check, 5 min")
+    assert ui.daemon.commands[-2:] == [StartRisk("1042"), EndScreen()]
+    ui.publish(RiskProgress(RiskPhase.RUNNING, "1042", remaining_s=192))
+    assert ui.shows("3:12")
+    assert ui.targets == ["Stop"]
+
+
+@pytest.mark.parametrize("verdict", ["af", "unreadable"])
+def test_no_check_is_offered_where_it_could_give_no_index(verdict):
+    assert "Risk check, 5 min" not in gallery.visit(f"result-{verdict}").targets
+
+
+def test_a_monitor_runs_on_behind_home_until_it_is_stopped(ui):
+    ui.tap("Risk index", "Monitor", "7", "Start")
+    assert ui.daemon.commands[-1] == StartRisk("7", continuous=True)
+    ui.publish(RiskProgress(RiskPhase.RUNNING, "7", continuous=True, remaining_s=299))
+    ui.tap("Back")
+    assert ui.shows("Monitoring now")
+    ui.tap("Risk index", "Stop")
+    assert ui.daemon.commands[-1] == EndRisk()
+
+
+def test_the_index_comes_with_its_caveat_and_its_drivers():
+    ui = gallery.visit("risk-check")
+    assert {"0.30", "Research figure", "Early atrial beats", "4.2 /min", "raises"} <= set(ui.words)
+
+
+def test_with_no_index_the_reason_stands_in_for_an_older_number():
+    ui = gallery.visit("risk-present_af")
+    assert {"No index", "Possible AF in these five minutes"} <= set(ui.words)
+    assert not ui.shows("0.3")
+
+
+def test_a_new_session_never_shows_the_last_patients_index():
+    ui = gallery.visit("risk-monitor")
+    ui.publish(RiskProgress(RiskPhase.WAITING, "7", continuous=True))
+    assert ui.shows("Waiting for steady contact")
+    assert not ui.shows("Research figure")

@@ -1,0 +1,56 @@
+"""A monitor's saved sessions, newest first."""
+
+from collections.abc import Callable
+from functools import partial
+
+from pygame import Rect
+
+from afscreen.monitoring import Monitor, Session
+from afscreen.protocol.sessions import ListSessions, SessionPage
+from afscreen_ui import phrases, widgets
+from afscreen_ui.canvas import Canvas
+from afscreen_ui.device import Device
+from afscreen_ui.drawing import theme
+from afscreen_ui.header import header
+from afscreen_ui.page import Page
+from afscreen_ui.pages.faults import Notice
+
+
+class SessionsPage(Page):
+    def __init__(
+        self, device: Device, monitor: Monitor, open_session: Callable[[Device, str], Page]
+    ) -> None:
+        super().__init__(device)
+        self._monitor = monitor
+        self._open_session = open_session
+        self._listing: SessionPage | None = None  # Stays up until the next one arrives.
+        self._turn(0)
+
+    def draw(self, canvas: Canvas) -> None:
+        listing = self._listing = self._reply.value or self._listing
+        header(canvas, self.device, "Earlier sessions", back=True)
+        if problem := self._reply.problem:
+            Notice("hard-drive", theme.ALERT, "Can’t read the sessions", problem).draw(canvas)
+        elif listing and not listing.total:
+            Notice("history", theme.BRAND, "None yet", "Every session is saved here.").draw(canvas)
+        elif listing:
+            boxes = widgets.paged_list(canvas, listing.offset, listing.total, self._turn)
+            for session, box in zip(listing.rows, boxes, strict=False):
+                self._draw_row(canvas, session, box)
+
+    def _draw_row(self, canvas: Canvas, session: Session, box: Rect) -> None:
+        show = partial(self._open_session, self.device, session.id)
+        widgets.card(canvas, box, f"Session {session.id}", show)
+        when = phrases.started(session, self.device.preferences.display.clock_24h)
+        words = Rect(box.x + theme.MARGIN, box.y, box.width - 200, box.height)
+        widgets.caption_pair(canvas, phrases.patient(session.patient_code), when, words)
+        if session.simulated:
+            mark = box.inflate(-104, 0)
+            canvas.text("Simulated", mark, theme.TAG, theme.SIMULATED.strong, "right")
+
+    def _turn(self, offset: int) -> None:
+        self._reply = self.device.ask(
+            ListSessions(self._monitor, offset, widgets.LIST_ROWS),
+            SessionPage,
+            lambda page: (page.monitor, page.offset) == (self._monitor, offset),
+        )
