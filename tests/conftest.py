@@ -11,6 +11,8 @@ from hypothesis import settings
 
 from afscreen_cli.main import main
 
+pytest_plugins = ["tests.mariadb"]
+
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 
@@ -18,7 +20,7 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
-def _missing(what):
+def missing(what):
     if os.environ.get("CI"):
         pytest.fail(what)
     pytest.skip(what)
@@ -40,7 +42,7 @@ def dataset():
     def find(name):
         root = os.environ.get("AFSCREEN_DATA")
         if not root or not (Path(root) / name).is_dir():
-            _missing(f"needs the {name} folder under AFSCREEN_DATA")
+            missing(f"needs the {name} folder under AFSCREEN_DATA")
         return Path(root) / name
 
     return find
@@ -52,7 +54,7 @@ def tool():
 
     def find(name):
         search = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
-        return shutil.which(name, path=search) or _missing(f"needs {name}: run make test")
+        return shutil.which(name, path=search) or missing(f"needs {name}: run make test")
 
     return find
 

@@ -10,7 +10,13 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 #: Each may import only those after it.
-LAYERS = ["firmware/afscreen_cli", "ui/afscreen_ui", "firmware/afscreen", "device/afscreen_device"]
+LAYERS = [
+    "firmware/afscreen_cli",
+    "ui/afscreen_ui",
+    "firmware/afscreen",
+    "device/afscreen_device",
+    "gateware/afscreen_gateware",
+]
 
 
 def imports(folder):

@@ -10,9 +10,10 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from afscreen.errors import AfscreenError
 from afscreen_device.errors import DeviceError
+from afscreen_gateware.errors import GatewareError
 
 #: Failures that are reported in one line. Anything else is a bug and keeps its traceback.
-EXPECTED_ERRORS = (AfscreenError, DeviceError, OSError)
+EXPECTED_ERRORS = (AfscreenError, DeviceError, GatewareError, OSError)
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 

@@ -33,14 +33,14 @@ def time_of_day(moment: datetime, clock_24h: bool) -> str:
 
 
 def recorded(row: ScreenRow, clock_24h: bool) -> str:
-    return _date_and_time(row.recorded_at, row.clock_trusted, clock_24h)
+    return date_and_time(row.recorded_at, row.clock_trusted, clock_24h)
 
 
 def started(session: Session, clock_24h: bool) -> str:
-    return _date_and_time(session.started_at, session.clock_trusted, clock_24h)
+    return date_and_time(session.started_at, session.clock_trusted, clock_24h)
 
 
-def _date_and_time(moment: datetime, trusted: bool, clock_24h: bool) -> str:
+def date_and_time(moment: datetime, trusted: bool, clock_24h: bool) -> str:
     local = moment.astimezone()
     when = f"{local.day} {local:%b %Y}, {time_of_day(local, clock_24h)}"
     return when if trusted else f"{when} (clock not set)"
