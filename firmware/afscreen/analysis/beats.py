@@ -13,6 +13,9 @@ DETECTOR_FS = 100
 SAMPLES_PER_FRAME = 4
 # The heart can't beat again sooner: 300 bpm.
 REFRACTORY_S = 0.2
+# Below zero, as the network learnt on strips with far more false peaks than a recording has. This
+# is where F1 is best over both leads of mitdb's training patients.
+MIN_LOG_ODDS = -1.0
 # Under two counts of the device's converter there is nothing to find.
 MIN_PEAK_MV = 0.008
 # Long recordings are scaled and searched piece by piece, with context on each side.
@@ -81,9 +84,10 @@ def _beats_of_piece(ecg_mv: Floats, fs: float, detector: Network) -> Indices:
         return np.empty(0, dtype=np.intp)
     log_odds = np.concatenate([[-np.inf], detector(scaled)[0], [-np.inf]])
     frame_s = SAMPLES_PER_FRAME / DETECTOR_FS
-    frames, _ = signal.find_peaks(log_odds, height=0, distance=round(REFRACTORY_S / frame_s))
+    frames, _ = signal.find_peaks(log_odds, MIN_LOG_ODDS, distance=round(REFRACTORY_S / frame_s))
     beats = _tips(smooth, np.rint((frames - 0.5) * frame_s * fs).astype(np.intp), fs)
-    return beats[~np.isnan(ecg_mv[beats])]
+    # A wave that is still rising at the last sample has its tip after the end.
+    return beats[~np.isnan(ecg_mv[beats]) & (beats < len(ecg_mv) - 1)]
 
 
 def _tips(smooth_mv: Floats, beats: Indices, fs: float) -> Indices:

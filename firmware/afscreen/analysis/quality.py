@@ -21,6 +21,8 @@ MIN_TWIN_LIKENESS = 0.8
 MIN_NOISE_MV = 0.15
 MIN_RATE_BPM = 20
 MAX_RATE_BPM = 280
+# A heart at 30 bpm needs this long to show its rate.
+MIN_RATE_S = 10
 
 LIVE_S = 4
 # Two beats at 30 bpm need this long; before that there is nothing to say.
@@ -48,6 +50,8 @@ def signal_problem(seen: Observation) -> Reason | None:
         }
         return max(causes, key=lambda cause: np.count_nonzero(causes[cause]))
     rate_bpm = seen.rhythm.heart_rate_bpm
+    if rate_bpm is None and trace.duration_s < MIN_RATE_S:
+        return Reason.TOO_SHORT
     if rate_bpm is None or rate_bpm < MIN_RATE_BPM or seen.shapes.qrs_mv < MIN_QRS_MV:
         return _why_no_beats(trace)
     if rate_bpm > MAX_RATE_BPM or np.median(seen.shapes.twin_likeness) < MIN_TWIN_LIKENESS:

@@ -55,7 +55,7 @@ def _default(seen: Observation, model: Model) -> ScreenResult:
     call: Call
     if problem := signal_problem(seen):
         probabilities = {name.value: float(name is Verdict.UNREADABLE) for name in CLASSES}
-        call = Verdict.UNREADABLE, (problem,)
+        call = _refusal(problem)
     else:
         probabilities = model.probabilities(seen)
         call = decide(seen, probabilities, model.manifest.limits)
@@ -72,7 +72,7 @@ def _classic(view_mv: Floats, seen: Observation, thresholds: ClassicThresholds) 
     irregular = classic.irregular_beats(rhythm, thresholds.interval)
     call: Call
     if rhythm.heart_rate_bpm is None:
-        call = Verdict.UNREADABLE, (problem or Reason.NO_BEATS,)
+        call = _refusal(problem or Reason.NO_BEATS)
     elif seen.trace.usable_s < MIN_SIGNAL_S:
         call = Verdict.INCONCLUSIVE, (Reason.TOO_SHORT,)
     elif rhythm.share_of_intervals(irregular) > thresholds.irregular:
@@ -82,6 +82,10 @@ def _classic(view_mv: Floats, seen: Observation, thresholds: ClassicThresholds) 
     else:
         call = Verdict.SINUS, (Reason.REGULAR,)
     return _result("classic", call, {}, rhythm, irregular)
+
+
+def _refusal(problem: Reason) -> Call:
+    return Verdict.INCONCLUSIVE if problem is Reason.TOO_SHORT else Verdict.UNREADABLE, (problem,)
 
 
 def _result(

@@ -54,7 +54,10 @@ def read_reference(path: Path) -> list[Row]:
                 raise AfscreenError(f"{where}: the label must be N, A, O or ~, not {label!r}")
             row = Row(record, Label(label.upper()), patient or None)
             if rows.setdefault(record, row) != row:
-                raise AfscreenError(f"{where}: {record} is listed again differently; keep one")
+                raise AfscreenError(
+                    f"{where}: {record} is listed again differently; "
+                    "give each record one line, with the columns record, label, patient"
+                )
     except csv.Error as error:
         raise AfscreenError(f"{path}, line {reader.line_num}: {error}") from None
     if not rows:

@@ -35,6 +35,9 @@ def test_under_20_seconds_is_inconclusive_but_has_a_rate(method):
     result = screen(sinus_ecg(seconds=15), 250, method)
     assert (result.verdict, result.reasons) == (Verdict.INCONCLUSIVE, (Reason.TOO_SHORT,))
     assert result.heart_rate_bpm == pytest.approx(70, abs=0.5)
+    result = screen(sinus_ecg(seconds=3), 250, method)
+    assert (result.verdict, result.reasons) == (Verdict.INCONCLUSIVE, (Reason.TOO_SHORT,))
+    assert result.heart_rate_bpm is None
 
 
 @both_methods
