@@ -20,9 +20,9 @@ LOW_BATTERY = Pin(
     27, 13, "Low battery", "PowerBoost LBO", "Schottky diode, cathode at LBO", active_high=False
 )
 #: The divider outweighs the pull-up. If the wire to the Pi breaks, the pin reads "on mains".
-CHARGER_SENSE = Pin(22, 15, "Charger sense", "PowerBoost USB", "2.2 kΩ, then 3.3 kΩ to ground")
+CHARGER_SENSE = Pin(22, 15, "Charger sense", "PowerBoost USB", "Divider of 2.2 kΩ over 3.3 kΩ")
 
-UART_RX = Pin(15, 10, "UART RX", "Pro Mini TXO, if not on USB", "2.2 kΩ, then 3.3 kΩ to ground")
+UART_RX = Pin(15, 10, "UART RX", "Pro Mini TXO, if not on USB", "Divider of 2.2 kΩ over 3.3 kΩ")
 
 SPI_CS = Pin(8, 24, "SPI CE0", "iCEBreaker PMOD1A pin 1")
 SPI_MOSI = Pin(10, 19, "SPI MOSI", "iCEBreaker PMOD1A pin 2")
