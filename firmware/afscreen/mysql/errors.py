@@ -13,7 +13,7 @@ from afscreen.mysql.address import Address
 WRONG_DEVICE = 30001
 
 # Numbers that PyMySQL has no name for.
-_READ_ONLY = 1290
+_READ_ONLY_CODES = (1290, 1792, 1836)
 _CONNECTION_KILLED = 1927
 _NO_LOGIN = 1698
 _TLS_REQUIRED = 3159
@@ -46,7 +46,7 @@ _FAULTS = {
     ER.NO_SUCH_USER: "The account that ran `afscreen db init` is gone. Create it again.",
     ER.DISK_FULL: _FULL,
     ER.RECORD_FILE_FULL: _FULL,
-    _READ_ONLY: "The server is read-only at present. Tell its administrator.",
+    **dict.fromkeys(_READ_ONLY_CODES, "The server is read-only. Tell its administrator."),
     ER.CON_COUNT_ERROR: _BUSY,
     ER.TOO_MANY_USER_CONNECTIONS: _BUSY,
     ER.USER_LIMIT_REACHED: _BUSY,
