@@ -1,0 +1,90 @@
+"""Which beats are premature atrial ones, and which intervals are normal-to-normal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from afscreen.analysis.pwave.beat_table import BeatTable
+from afscreen.analysis.samples import Floats, Mask
+
+# Outside 24 to 240 bpm an interval is a missed or a false beat.
+MIN_RR_S = 0.25
+MAX_RR_S = 2.5
+# A premature beat shortens the interval by at least this share ...
+MIN_PREMATURITY = 0.12
+# ... and by this many times the usual step between intervals, which breathing can make large.
+STEPS_OF_PREMATURITY = 4
+# Breathing never shortens one interval by this much.
+SURE_PREMATURITY = 0.25
+# A longer run of early beats is a change of rhythm, not extra beats.
+MAX_RUN = 30
+# Two intervals that sum to less than this many usual ones are one, split by a false beat.
+SPLIT_INTERVAL = 1.2
+# A normal interval is within this factor of those around it; a missed beat doubles one.
+MAX_NN_FACTOR = 1.4
+# Some ventricular beats look much like sinus ones in one lead. So an atrial beat must match the
+# template as closely as the sinus beats of this trace do, but for a little aberrant conduction.
+NOISE_FACTOR = 2
+ABERRATION = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """For each beat, the interval that it ends and what kind that is.
+
+    Attributes:
+        watched: Clean enough for a premature beat to have been seen in it.
+        normal: From one sinus beat to the next.
+        atrial: Ends in a premature atrial beat.
+    """
+
+    times_s: Floats
+    rr_s: Floats
+    watched: Mask
+    normal: Mask
+    atrial: Mask
+
+    @property
+    def watched_s(self) -> float:
+        return float(self.rr_s[self.watched].sum())
+
+    @property
+    def normal_s(self) -> float:
+        return float(self.rr_s[self.normal].sum())
+
+
+def classify(beats: BeatTable) -> Intervals:
+    """An early beat is atrial if it and the beat before have the usual QRS, in a quiet trace."""
+    watched = beats.quiet & (beats.rr_s > MIN_RR_S) & (beats.rr_s < MAX_RR_S)
+    if np.count_nonzero(watched) < 2:
+        none = np.zeros_like(watched)
+        return Intervals(beats.times_s, beats.rr_s, none, none, none)
+    rr_s = np.where(np.isnan(beats.rr_s), np.median(beats.rr_s[watched]), beats.rr_s)
+    # Means of pairs, so that the short and long intervals of bigeminy give the rate between them.
+    local_s = ndimage.median_filter((rr_s + np.roll(rr_s, 1)) / 2, 11, mode="mirror")
+    early = premature(rr_s, local_s)
+    sound = watched & beats.usual & np.roll(beats.usual, 1)
+    sinus_mismatch = np.quantile(beats.mismatch[~early], 0.25)
+    conducted = beats.mismatch < ABERRATION + NOISE_FACTOR * sinus_mismatch
+    atrial = early & sound & conducted & np.roll(watched, -1) & np.roll(watched, 1)
+    in_range = np.abs(np.log(np.maximum(rr_s, MIN_RR_S) / local_s)) < np.log(MAX_NN_FACTOR)
+    normal = sound & in_range & ~early & ~np.roll(early, 1)
+    return Intervals(beats.times_s, beats.rr_s, watched, normal, atrial)
+
+
+def premature(rr_s: Floats, local_s: Floats) -> Mask:
+    """Intervals that shorten abruptly, alone or in a run, and are followed by a pause."""
+    step = np.median(np.abs(np.diff(rr_s)) / local_s[1:])
+    share = 1 - np.clip(STEPS_OF_PREMATURITY * step, MIN_PREMATURITY, SURE_PREMATURITY)
+    expected_s = np.minimum(np.roll(rr_s, 1), np.maximum(local_s, np.roll(local_s, 5)))
+    early = np.zeros(len(rr_s), dtype=np.bool_)
+    for first in 1 + np.flatnonzero((rr_s < share * expected_s)[1:-1]):
+        ahead = rr_s[first : first + MAX_RUN + 1]
+        ends = (ahead[1:] >= share * expected_s[first]) & (share * ahead[1:] > ahead[:-1])
+        length = int(ends.argmax()) + 1
+        split = length == 2 and ahead[:2].sum() < SPLIT_INTERVAL * expected_s[first]
+        stays_early = (ahead[:length] < share * expected_s[first]).all()
+        if ends.any() and stays_early and not (split and ahead[2] < 1.05 * expected_s[first]):
+            early[first : first + length] = True
+    return early

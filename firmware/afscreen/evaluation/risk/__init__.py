@@ -1,0 +1,1 @@
+"""Judging the risk index on subjects that its fitting has not seen."""

@@ -1,0 +1,1 @@
+"""Fitting the neuro-fuzzy risk model."""

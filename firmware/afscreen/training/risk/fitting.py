@@ -1,0 +1,170 @@
+"""From labelled stretches to a model, with every choice made on those stretches alone."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afscreen.analysis.risk.model import FORMAT, Membership, RiskModel, Rule, Scale, scaled
+from afscreen.analysis.risk.network import FuzzyNetwork, expanded
+from afscreen.analysis.risk.result import PARAMETERS
+from afscreen.analysis.samples import Floats
+from afscreen.errors import AfscreenError
+from afscreen.training.risk.backprop import Objective, Restraint, descend
+from afscreen.training.risk.clustering import best_partition
+from afscreen.training.risk.priors import PRIORS
+from afscreen.training.risk.stretch import Group, Stretch
+
+RULE_COUNTS = range(2, 7)
+STRENGTHS = (0.1, 0.01, 0.001)
+DRIFT = 0.02
+INNER_FOLDS = 4
+# With fewer subjects in a class than folds, some fold would test none of them.
+MIN_SUBJECTS = INNER_FOLDS
+# Beat labels come without P waves or noise, so together they count for less than the ECGs.
+LABELS_ONLY_WEIGHT = 0.3
+# Outputs start this far from 0 and 1, where their gradients vanish.
+_START_MARGIN = 0.05
+_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """
+    Attributes:
+        rules: None lets the Xie-Beni index choose.
+        strength: Of the restraint. None lets cross-validation choose; 0 uses no prior at all.
+    """
+
+    rules: int | None = None
+    epochs: int = 200
+    strength: float | None = None
+    seed: int = 0
+
+
+PAPER = Recipe(rules=25, epochs=3000, strength=0)
+
+
+def train(stretches: Sequence[Stretch], recipe: Recipe) -> RiskModel:
+    """Choose the strength, and whether stretches without waveforms help, by subject; then fit."""
+    main = contrast(stretches)
+    fewest = min(len({s.subject for s in main if s.target == target}) for target in (0, 1))
+    if fewest < MIN_SUBJECTS:
+        raise AfscreenError(
+            f"a model needs usable recordings of {MIN_SUBJECTS} subjects before AF and "
+            f"{MIN_SUBJECTS} without it, and one group has {fewest}: add recordings"
+        )
+    labels_only = [s for s in stretches if s.labels_only and len(s.last_half_hour)]
+    extras: list[list[Stretch]] = [[]]
+    if labels_only and not main[0].labels_only:
+        extras.append(labels_only)
+    strengths = STRENGTHS if recipe.strength is None else (recipe.strength,)
+    choices = [(replace(recipe, strength=each), extra) for each in strengths for extra in extras]
+    if len(choices) > 1:
+        choices.sort(key=lambda choice: _held_out_loss(main, *choice))
+    return _fit(main, *choices[0])
+
+
+def contrast(stretches: Sequence[Stretch]) -> list[Stretch]:
+    """Those before onset, and the controls: subjects without AF, or else times far from it."""
+    usable = [s for s in stretches if len(s.last_half_hour)]
+    usable = [s for s in usable if not s.labels_only] or usable
+    control = Group.NO_AF if any(s.group is Group.NO_AF for s in usable) else Group.FAR_FROM_ONSET
+    return [s for s in usable if s.group in (Group.BEFORE_ONSET, control)]
+
+
+def subject_folds(stretches: Sequence[Stretch], folds: int, seed: int) -> Iterator[set[str]]:
+    """The subjects that each fold tests, with those who had AF spread evenly."""
+    had_af = {s.subject for s in stretches if s.group is not Group.NO_AF}
+    shuffled = np.random.default_rng(seed).permutation(sorted({s.subject for s in stretches}))
+    ordered = sorted(shuffled.tolist(), key=lambda subject: subject in had_af)
+    return (set(ordered[fold::folds]) for fold in range(folds))
+
+
+def _held_out_loss(main: list[Stretch], recipe: Recipe, extra: list[Stretch]) -> float:
+    """The Brier score of each stretch's mean index: steadier than an AUC on so few subjects."""
+    errors: dict[int, list[float]] = {0: [], 1: []}
+    for tested in subject_folds(main, INNER_FOLDS, recipe.seed):
+        model = _fit([s for s in main if s.subject not in tested], recipe, extra)
+        for s in main:
+            if s.subject in tested:
+                errors[s.target].append((model.indices(s.last_half_hour).mean() - s.target) ** 2)
+    return float(np.mean(errors[0]) + np.mean(errors[1]))
+
+
+def _fit(main: list[Stretch], recipe: Recipe, extra: list[Stretch]) -> RiskModel:
+    used = main + extra
+    values = np.vstack([s.last_half_hour for s in used])
+    targets = np.concatenate([np.full(len(s.last_half_hour), s.target) for s in used])
+    weights = np.concatenate([_balanced(main), LABELS_ONLY_WEIGHT * _balanced(extra)])
+    weights /= weights.sum()
+    scales = {name: _scale(name, column) for name, column in zip(PARAMETERS, values.T, strict=True)}
+    inputs = scaled(values, scales)
+    start = _clustered(inputs, targets, weights, recipe)
+    objective = Objective(expanded(inputs), targets, weights, start, _restraint(recipe))
+    subjects = len({s.subject for s in used})
+    sources = ", ".join(sorted({s.source for s in used}))
+    return RiskModel(
+        format=FORMAT,
+        trained_on=f"{len(values):,} windows of {subjects} subjects in {sources}; "
+        f"{recipe.epochs:,} epochs, strength {recipe.strength:g}, seed {recipe.seed}",
+        scales=scales,
+        rules=_rules(descend(objective, recipe.epochs)),
+        seen=sorted({s.fingerprint for s in used}),
+    )
+
+
+def _balanced(stretches: list[Stretch]) -> Floats:
+    """A weight a window, such that each class counts the same, and each subject within it."""
+    weights = [np.empty(0)]
+    for s in stretches:
+        subjects = [other.subject for other in stretches if other.target == s.target]
+        share = 1 / len(set(subjects)) / subjects.count(s.subject)
+        weights.append(np.full(len(s.last_half_hour), share / len(s.last_half_hour)))
+    return np.concatenate(weights)
+
+
+def _scale(name: str, values: Floats) -> Scale:
+    offset = PRIORS[name].log_offset
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return Scale(offset, 0.0, 1.0)
+    x = known if offset is None else np.log(known + offset)
+    return Scale(offset, round(float(x.mean()), _DIGITS), round(float(x.std()), _DIGITS) or 1.0)
+
+
+def _expected_effects(recipe: Recipe) -> Floats:
+    return np.array([PRIORS[name].weight if recipe.strength else 1.0 for name in PARAMETERS])
+
+
+def _restraint(recipe: Recipe) -> Restraint | None:
+    if not recipe.strength:
+        return None
+    directions = np.array([PRIORS[name].direction for name in PARAMETERS], dtype=np.float64)
+    return Restraint(recipe.strength / _expected_effects(recipe) ** 2, DRIFT, directions)
+
+
+def _clustered(inputs: Floats, targets: Floats, weights: Floats, recipe: Recipe) -> FuzzyNetwork:
+    """A rule a cluster, in rising order of the share of its windows that came before AF."""
+    filled, effects = np.nan_to_num(inputs), _expected_effects(recipe)
+    counts = [recipe.rules] if recipe.rules else RULE_COUNTS
+    found = best_partition(filled * effects, weights, counts, np.random.default_rng(recipe.seed))
+    pull = found.memberships * weights
+    pull /= pull.sum(axis=1, keepdims=True)
+    centres, outputs = pull @ filled, pull @ targets
+    spreads = np.sqrt(np.maximum(pull @ filled**2 - centres**2, 0.1))
+    # An input that no window had tells nothing, and its membership starts too wide to matter.
+    widths = np.where(np.isnan(inputs).all(axis=0), 100, spreads / np.sqrt(effects))
+    order = outputs.argsort()
+    outputs = np.clip(outputs, _START_MARGIN, 1 - _START_MARGIN)
+    return FuzzyNetwork(centres[order], widths[order], outputs[order])
+
+
+def _rules(network: FuzzyNetwork) -> list[Rule]:
+    centres, widths, outputs = (
+        each.round(_DIGITS).tolist() for each in (network.centres, network.widths, network.outputs)
+    )
+    return [
+        Rule(output, dict(zip(PARAMETERS, map(Membership, *memberships), strict=True)))
+        for output, *memberships in zip(outputs, centres, widths, strict=True)
+    ]
