@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from afscreen.analysis.result import Reason as Reason
     from afscreen.analysis.result import ScreenResult as ScreenResult
     from afscreen.analysis.result import Verdict as Verdict
+    from afscreen.analysis.risk.monitor import RiskMonitor as RiskMonitor
     from afscreen.analysis.risk.monitor import risk_index as risk_index
+    from afscreen.analysis.risk.result import RiskReason as RiskReason
     from afscreen.analysis.risk.result import RiskWindow as RiskWindow
     from afscreen.analysis.screening import screen as screen
     from afscreen.errors import AfscreenError as AfscreenError
@@ -33,6 +35,8 @@ _HOMES = {
     "PWave": "afscreen.analysis.pwave",
     "Reason": "afscreen.analysis.result",
     "Recording": "afscreen.recordings",
+    "RiskMonitor": "afscreen.analysis.risk.monitor",
+    "RiskReason": "afscreen.analysis.risk.result",
     "RiskWindow": "afscreen.analysis.risk.result",
     "ScreenResult": "afscreen.analysis.result",
     "Verdict": "afscreen.analysis.result",

@@ -12,7 +12,7 @@ from afscreen.store.memos import read_memo, write_memo
 from afscreen.store.monitoring import add_records
 from afscreen.store.risk import add_signal
 
-#: While the store refuses them, this many pieces (about an hour) wait in memory.
+#: While the store refuses them, this many pieces (half an hour or more) wait in memory.
 MAX_UNSAVED_PIECES = 60
 
 #: A continuous session is taken up again after a restart of the daemon, but not after a long one
