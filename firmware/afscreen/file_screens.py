@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
+import numpy as np
+
 from afscreen.capture import Capture
 from afscreen.protocol.screening import SCREEN_S
-from afscreen.recordings import Recording
+from afscreen.recordings import RecordingStream
+from afscreen.recordings.channel import Floats
 
 #: A shorter remainder at the end of a recording is not worth an answer of its own.
 MIN_REMAINDER_S = 1.0
@@ -16,23 +19,33 @@ MIN_REMAINDER_S = 1.0
 class Window:
     start_s: float
     capture: Capture
+    simulated: bool
 
 
-def windows(recording: Recording, via_arduino: bool = False) -> Iterator[Window]:
+def windows(recording: RecordingStream, via_arduino: bool = False) -> Iterator[Window]:
     """Each 30 seconds in turn; the first even if the recording is shorter.
 
     With `via_arduino`, each is played into the compiled sketch in simavr, and is what the serial
     driver read from it.
     """
     fs = recording.fs
-    for start_s in count(0, SCREEN_S):
-        ecg_mv = recording.ecg_mv[round(start_s * fs) : round((start_s + SCREEN_S) * fs)]
-        if start_s and ecg_mv.size < MIN_REMAINDER_S * fs:
-            return
-        if via_arduino and ecg_mv.size:
+    for start_s, ecg_mv in _stretches(recording.blocks, fs):
+        if via_arduino:
             from afscreen_device.arduino import play_through_sketch
 
             sampled = play_through_sketch(ecg_mv, fs)
-            yield Window(start_s, Capture(sampled.counts, sampled.lead_off, sampled.fs))
+            yield Window(start_s, Capture(sampled.counts, sampled.lead_off, sampled.fs), True)
         else:
-            yield Window(start_s, Capture.from_mv(ecg_mv, fs))
+            yield Window(start_s, Capture.from_mv(ecg_mv, fs), recording.simulated)
+
+
+def _stretches(blocks: Iterator[Floats], fs: float) -> Iterator[tuple[int, Floats]]:
+    held = np.empty(0)
+    for start_s in count(0, SCREEN_S):
+        size = round((start_s + SCREEN_S) * fs) - round(start_s * fs)
+        while held.size < size and (block := next(blocks, None)) is not None:
+            held = np.concatenate([held, block])
+        if start_s and held.size < MIN_REMAINDER_S * fs:
+            return
+        yield start_s, held[:size]
+        held = held[size:]

@@ -1,14 +1,58 @@
-"""Options of every command that reads a recording."""
+"""How every command takes a recording: the options, and the choices shown on stderr."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from afscreen.recordings import Recording, RecordingStream, Unit, open_recording
+from afscreen_cli.output import stderr
+
 FsOption = Annotated[
     float | None,
-    typer.Option("--fs", metavar="HZ", help="The sample rate, for a file that does not give it."),
+    typer.Option("--fs", metavar="HZ", help="The sample rate. Default: the file's own."),
 ]
 LeadOption = Annotated[
     str | None,
     typer.Option("--lead", help="The lead to read. Default: I, else II, else the first."),
 ]
+UnitOption = Annotated[
+    Unit | None,
+    typer.Option(
+        "--unit",
+        case_sensitive=False,
+        metavar="V|mV|uV|counts",
+        help="The unit of the file's numbers. Default: its own, else judged from them.",
+    ),
+]
+
+
+@contextmanager
+def open_input(
+    path: Path, fs: float | None, lead: str | None, unit: Unit | None, *, ecg: bool = True
+) -> Iterator[RecordingStream]:
+    """Open a file to read block by block. Shows how it is read, and each warning once."""
+    stream = open_recording(path, fs, lead, unit=unit, ecg=ecg)
+    stderr.print(f"{path}: {stream.choices}")
+    warnings = stream.choices.warnings
+
+    def warn_from(first: int) -> int:
+        for warning in warnings[first:]:
+            stderr.print(f"{path}: warning: {warning}")
+        return len(warnings)
+
+    shown = warn_from(0)
+    try:
+        yield stream
+    finally:
+        warn_from(shown)
+
+
+def read_input(
+    path: Path, fs: float | None, lead: str | None, unit: Unit | None, *, ecg: bool = True
+) -> Recording:
+    """As `open_input`, for a command that needs the whole signal in memory."""
+    with open_input(path, fs, lead, unit, ecg=ecg) as stream:
+        return stream.read()

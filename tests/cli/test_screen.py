@@ -5,6 +5,7 @@ import afscreen
 from afscreen.store import Store
 from afscreen.store.screens import load_screen
 from afscreen_device.patient import Rhythm, synthetic_ecg
+from tests.firmware.recordings.samples import apple_csv, ecg
 
 
 def write_csv(path, ecg_mv):
@@ -88,3 +89,36 @@ def test_real_records_give_the_same_answer_through_the_arduino(cli, dataset, too
     assert {"af", "sinus", "other"} <= {result["verdict"] for result in wired}
     rates = [result["heart_rate_bpm"] for result in direct]
     assert [result["heart_rate_bpm"] for result in wired] == pytest.approx(rates, abs=1)
+
+
+def test_the_choices_and_warnings_go_to_stderr_and_unit_overrides(cli, tmp_path):
+    path = write_csv(tmp_path / "ecg.csv", synthetic_ecg(Rhythm.SINUS, 30).ecg_mv * 1000)
+    believed = cli("screen", path, "--fs", 250, "--json").err.splitlines()
+    assert believed[0] == f"{path}: text, lead ecg_mv, mV (from the file), 250 Hz (from --fs)"
+    assert "warning: the signal swings by" in believed[1]
+    run = cli("screen", path, "--fs", 250, "--unit", "uv", "--json")
+    assert "uV (from --unit)" in run.err
+    assert "warning:" not in run.err
+    assert run.objects[0]["verdict"] == "sinus"
+
+
+def test_names_and_birth_dates_are_not_stored(cli, home, tmp_path):
+    path = tmp_path / "Jane Doe.csv"
+    path.write_text(apple_csv(ecg(512, 30)), encoding="utf-8")
+    assert cli("screen", path, "--save", "--json").objects[0]["verdict"] == "sinus"
+    kept = b"".join(file.read_bytes() for file in home.iterdir())
+    assert b"sinus" in kept
+    assert b"Jane" not in kept
+    assert b"Jan 2" not in kept
+
+
+def test_a_fault_late_in_a_file_keeps_earlier_results_and_stops_no_other(
+    cli, tmp_path, monkeypatch, af_then_sinus
+):
+    monkeypatch.setattr("afscreen.recordings.text.lines.BATCH_CHARS", 20_000)
+    bad = tmp_path / "bad.csv"
+    bad.write_text(af_then_sinus.read_text() + "busy\n0.1\n" * 500)
+    run = cli("screen", bad, af_then_sinus, "--fs", 250, "--all", "--json")
+    assert [result["start_s"] for result in run.objects] == [0, 30, 0, 30, 60]
+    assert run.code == 1
+    assert "from line 17,502" in run.err

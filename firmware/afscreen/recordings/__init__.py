@@ -1,5 +1,7 @@
 """Reading ECG files."""
 
-from afscreen.recordings.reader import Recording, read_recording
+from afscreen.recordings.reader import open_recording, read_recording
+from afscreen.recordings.recording import Choices, Recording, RecordingStream
+from afscreen.recordings.unit import Unit
 
-__all__ = ["Recording", "read_recording"]
+__all__ = ["Choices", "Recording", "RecordingStream", "Unit", "open_recording", "read_recording"]

@@ -1,5 +1,7 @@
 """`afscreen screen`."""
 
+import math
+from collections.abc import Iterator
 from contextlib import ExitStack
 from enum import StrEnum
 from itertools import islice
@@ -10,7 +12,7 @@ import typer
 
 from afscreen import wording
 from afscreen.errors import AfscreenError
-from afscreen_cli.inputs import FsOption, LeadOption
+from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, open_input
 from afscreen_cli.output import JsonFlag, print_error, progress_bar, stderr
 from afscreen_cli.results import print_result
 
@@ -27,6 +29,7 @@ def screen(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="ECG recordings.")],
     fs: FsOption = None,
     lead: LeadOption = None,
+    unit: UnitOption = None,
     method: Annotated[Method, typer.Option(help="Classic is the paper's rule.")] = Method.DEFAULT,
     every_window: Annotated[
         bool, typer.Option("--all", help="Screen every 30 s, not only the first.")
@@ -40,38 +43,52 @@ def screen(
 ) -> None:
     """Screen recordings for atrial fibrillation."""
     from afscreen import clock
-    from afscreen.file_screens import windows
+    from afscreen.file_screens import Window, windows
     from afscreen.paths import Home
-    from afscreen.recordings import read_recording
+    from afscreen.protocol.screening import SCREEN_S
     from afscreen.screen_record import Provenance, ScreenRecord, Source, analyse
     from afscreen.settings import load_settings
     from afscreen.store import Store
     from afscreen.store.screens import save_screen
 
     provenance = Provenance(Source.FILE, method.value, load_settings().classic)
+    progress = progress_bar()
     unread = 0
-    with ExitStack() as stack:
-        store = stack.enter_context(Store(Home.default().store)) if save else None
-        for path in stack.enter_context(progress_bar()).track(files, description="Screening"):
+
+    def each_window() -> Iterator[tuple[Path, Window]]:
+        """A file's faults end here. A fault of the store or the simulator ends the batch."""
+        nonlocal unread
+        for path in progress.track(files, description="Files"):
             try:
-                recording = read_recording(path, fs, lead)
-            except (AfscreenError, OSError) as error:
+                with open_input(path, fs, lead, unit) as stream:
+                    total = (
+                        math.ceil(stream.samples / stream.fs / SCREEN_S) if stream.samples else None
+                    )
+                    task = progress.add_task("Screens", total=total, visible=every_window)
+                    for window in islice(windows(stream, via_arduino), None if every_window else 1):
+                        yield path, window
+                        progress.advance(task)
+                    progress.remove_task(task)
+            except AfscreenError as error:
                 print_error(error)
                 unread += 1
-                continue
-            for window in islice(windows(recording, via_arduino), None if every_window else 1):
-                result = analyse(window.capture, provenance)
-                fields = {"file": str(path), "start_s": window.start_s, "simulated": via_arduino}
-                if store:
-                    record = ScreenRecord(
-                        clock.now(), "", via_arduino, window.capture, provenance, result
-                    )
-                    save_screen(store, record)
-                    fields["id"] = record.id
-                title = f"{path} at {window.start_s} s" if every_window else str(path)
-                if via_arduino:
-                    title += " (simulated Arduino)"
-                print_result(result, title, as_json, **fields)
+
+    with ExitStack() as stack:
+        store = stack.enter_context(Store(Home.default().store)) if save else None
+        stack.enter_context(progress)
+        for path, window in each_window():
+            result = analyse(window.capture, provenance)
+            fields = {"file": str(path), "start_s": window.start_s, "simulated": window.simulated}
+            if store:
+                record = ScreenRecord(
+                    clock.now(), "", window.simulated, window.capture, provenance, result
+                )
+                save_screen(store, record)
+                fields["id"] = record.id
+            title = f"{path} at {window.start_s} s" if every_window else str(path)
+            if window.simulated:
+                title += " (simulated Arduino)" if via_arduino else " (simulated)"
+            print_result(result, title, as_json, **fields)
     if unread < len(files) and not as_json:
         stderr.print(wording.NOT_A_DIAGNOSIS)
     if unread:

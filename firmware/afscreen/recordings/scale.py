@@ -1,0 +1,122 @@
+"""From a file's numbers to millivolts at the skin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afscreen.errors import AfscreenError
+from afscreen.recordings.channel import Floats
+from afscreen.recordings.unit import Unit, parse_unit
+from afscreen_device.ecg.frontend import GAIN, MV_PER_COUNT, REST_COUNTS
+
+#: An ECG swings by 0.1 to 5 mV. These bounds leave room, and are a factor of 1,000 apart, so
+#: exactly one of volts, millivolts and microvolts fits any signal.
+MIN_SWING_MV = 0.02
+MAX_SWING_MV = 20.0
+#: Long enough to hold a beat at any heart rate.
+_SWING_WINDOW_S = 2.0
+#: The unit is judged on this much signal, which is quick and outlasts a bad start.
+_JUDGED_S = 120
+
+_MV_PER_UNIT = {Unit.V: 1000.0, Unit.MV: 1.0, Unit.UV: 0.001}
+#: The AD8232's output rests here, and stays between ground and a 5 V rail.
+_PIN_REST_MV = 1650.0
+_PIN_RANGE_MV = (500.0, 5000.0)
+#: Below this, numbers that are all positive are not a converter's counts around mid-scale.
+_MIN_REST_COUNTS = 100
+_NOT_STATED = {"", "nu", "au", "a.u.", "n/a", "-", "?"}
+
+
+@dataclass(frozen=True)
+class _Converter:
+    name: str
+    rest_counts: float
+    mv_per_count: float
+
+
+_CONVERTERS = (
+    _Converter("10 bits at 5 V", REST_COUNTS, MV_PER_COUNT),
+    _Converter("10 bits at 3.3 V", 512, _PIN_REST_MV / 512 / GAIN),
+    _Converter("12 bits at 3.3 V", 2048, _PIN_REST_MV / 2048 / GAIN),
+)
+#: How far a board's resting level may be from its converter's nominal one.
+_REST_TOLERANCE = 0.3
+
+
+@dataclass(frozen=True)
+class Scale:
+    unit: Unit | None
+    origin: str
+    mv_per_unit: float = 1.0
+    zero: float = 0.0
+    warning: str = ""
+
+    def to_mv(self, values: Floats) -> Floats:
+        return (values - self.zero) * self.mv_per_unit
+
+
+def plain_scale(stated: str, asked: Unit | None) -> Scale:
+    """For a signal that is no ECG: a known voltage becomes millivolts, and all else is kept."""
+    unit = asked or parse_unit(stated)
+    if unit is None:
+        return Scale(None, "taken as it is")
+    return Scale(unit, _origin(asked), _MV_PER_UNIT.get(unit, 1.0))
+
+
+def ecg_scale(stated: str, asked: Unit | None, values: Floats, fs: float) -> Scale:
+    """Take the unit that was asked for, else the file's, else the one that makes an ECG."""
+    values = values[np.isfinite(values)][: round(_JUDGED_S * fs)]
+    if not values.size:
+        values = np.zeros(1)
+    swing, level = _swing(values, fs), float(np.median(values))
+    unit, origin = asked or parse_unit(stated), _origin(asked)
+    if unit is None:
+        if stated.casefold() not in _NOT_STATED:
+            raise AfscreenError(
+                f"its lead is in {stated}, which is no voltage: pass --lead or --unit"
+            )
+        unit, origin = _judge(values, swing, level), "judged from the values; --unit overrides"
+    if unit is Unit.COUNTS:
+        converter = _converter(level)
+        origin += f"; taken as an AD8232 on {converter.name}"
+        return Scale(unit, origin, converter.mv_per_count, converter.rest_counts)
+    factor = _MV_PER_UNIT[unit]
+    swing_mv = swing * factor
+    if swing_mv > MAX_SWING_MV and _PIN_RANGE_MV[0] < level * factor < _PIN_RANGE_MV[1]:
+        origin += f"; taken as an AD8232's output, with a gain of {GAIN}"
+        return Scale(unit, origin, factor / GAIN, _PIN_REST_MV / factor)
+    if swing_mv and not MIN_SWING_MV <= swing_mv <= MAX_SWING_MV:
+        warning = f"the signal swings by {swing_mv:.3g} mV, unlike an ECG: check --unit"
+        return Scale(unit, origin, factor, warning=warning)
+    return Scale(unit, origin, factor)
+
+
+def _origin(asked: Unit | None) -> str:
+    return "from --unit" if asked else "from the file"
+
+
+def _swing(values: Floats, fs: float) -> float:
+    """The usual peak-to-peak size, leaving out stretches that are flat."""
+    window = min(values.size, round(_SWING_WINDOW_S * fs))
+    swings = np.ptp(values[: values.size // window * window].reshape(-1, window), axis=1)
+    return float(np.median(swings[swings > 0])) if swings.any() else 0.0
+
+
+def _judge(values: Floats, swing: float, level: float) -> Unit:
+    whole = bool(np.all(values == np.rint(values)))
+    unsigned = np.mean(values >= 0) > 0.99
+    if unsigned and level >= _MIN_REST_COUNTS and (whole or swing > MAX_SWING_MV):
+        return Unit.COUNTS
+    if swing > MAX_SWING_MV:
+        return Unit.UV
+    return Unit.V if 0 < swing < MIN_SWING_MV else Unit.MV
+
+
+def _converter(level: float) -> _Converter:
+    """The amplifier rests at 1.65 V, so the resting count tells the converter's scale."""
+    nearest = min(_CONVERTERS, key=lambda converter: abs(level / converter.rest_counts - 1))
+    if abs(level / nearest.rest_counts - 1) <= _REST_TOLERANCE:
+        return nearest
+    if level < REST_COUNTS:
+        return _Converter(_CONVERTERS[0].name, level, MV_PER_COUNT)
+    return _Converter(f"a converter that rests at {level:.0f}", level, _PIN_REST_MV / level / GAIN)

@@ -1,0 +1,162 @@
+"""Working out a table's delimiter, its columns, and where its samples start."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from afscreen.errors import AfscreenError
+from afscreen.recordings.text.cells import MISSING, bare, is_clock, is_number
+from afscreen.recordings.unit import parse_unit
+
+#: What the Arduino serial monitor puts between its time stamp and the line.
+ARROW = "->"
+_SPACES = " "
+_ONE_COLUMN = ""
+#: Enough lines to outvote titles, footers and noise.
+_SAMPLE_LINES = 400
+#: A title may be a number, but three such lines in a row are samples.
+_RUN = 3
+_MAX_PREAMBLE_LINES = 1000
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Splitter:
+    delimiter: str
+    stamped: bool = False  # By the serial monitor; the stamp becomes the first cell.
+
+    def __call__(self, line: str) -> list[str]:
+        if not self.stamped:
+            return self._cells(line)
+        stamp, arrow, rest = line.partition(ARROW)
+        return [stamp, *self._cells(rest)] if arrow else ["", *self._cells(line)]
+
+    def _cells(self, line: str) -> list[str]:
+        if self.delimiter == _ONE_COLUMN:
+            return [line]
+        if self.delimiter == _SPACES:
+            return line.split()
+        if '"' not in line:
+            return line.split(self.delimiter)
+        try:
+            return next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` are those that hold values, of `width` in all; `start` is their first line."""
+
+    split: Splitter
+    width: int
+    columns: tuple[int, ...]
+    start: int
+
+
+def is_blank(line: str) -> bool:
+    """Also a row of empty cells, a comment, and a time stamp on nothing."""
+    line = line.strip()
+    if line.startswith("#"):
+        return line.casefold() not in MISSING
+    return line != '""' and (not line.strip(' \t,;|"') or line.endswith(ARROW))
+
+
+def find_layout(lines: Sequence[str]) -> Layout:
+    filled = [line for line in lines if not is_blank(line)]
+    with_digits = [line for line in filled if not line.rstrip().endswith("!")] or filled
+    later = with_digits[len(with_digits) // 2 :]
+    sample = later[:: max(1, len(later) // _SAMPLE_LINES)]
+    stamped = _mostly(
+        [is_clock(bare(line.partition(ARROW)[0])) and ARROW in line for line in sample]
+    )
+    bodies = [line.rpartition(ARROW)[2].strip(" ") for line in sample]
+    layout = _layout(lines, sample, Splitter(_delimiter(bodies), stamped))
+    if layout.split.delimiter == "," and _is_decimal_comma(bodies, lines[: layout.start]):
+        return _layout(lines, sample, Splitter(_ONE_COLUMN, stamped))
+    return layout
+
+
+def _mostly(votes: Sequence[bool]) -> bool:
+    return sum(votes) > len(votes) / 2
+
+
+def _delimiter(lines: Sequence[str]) -> str:
+    for delimiter in "\t;|":
+        if _mostly([delimiter in line for line in lines]):
+            return delimiter
+    spaced = [line.split() for line in lines]
+    if _mostly([len(cells) > 1 and all(map(_is_whole_value, cells)) for cells in spaced]):
+        return _SPACES
+    # A decimal comma is absent from whole numbers, so a few commas are enough to look closer.
+    if sum("," in line for line in lines) > len(lines) / 10:
+        return ","
+    return _SPACES if _mostly([len(cells) > 1 for cells in spaced]) else _ONE_COLUMN
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(bare(cell)) or is_clock(bare(cell))
+
+
+def _is_whole_value(cell: str) -> bool:
+    return _is_value(cell) and not cell.endswith(",") and not cell.startswith(",")
+
+
+def _layout(lines: Sequence[str], sample: Sequence[str], split: Splitter) -> Layout:
+    rows = [split(line) for line in sample]
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    columns = tuple(
+        column
+        for column in range(width)
+        if _holds_values([bare(row[column]) for row in rows if column < len(row)])
+    )
+    if len(columns) > split.stamped:
+        keys = columns[split.stamped :][:1]
+        filled = [i for i, line in enumerate(lines[:_MAX_PREAMBLE_LINES]) if not is_blank(line)]
+        is_data = [_is_data(split(lines[index]), keys[0]) for index in filled]
+        for position, index in enumerate(filled):
+            if all(is_data[position : position + _RUN]):
+                return Layout(split, width, columns, index)
+    raise AfscreenError(
+        "no samples were found in it: give WFDB, EDF, ATC, or text with a column of numbers"
+    )
+
+
+def _holds_values(cells: Sequence[str]) -> bool:
+    present = [cell for cell in cells if cell.casefold() not in MISSING]
+    return _mostly([_is_value(cell) for cell in present]) if present else any(cells)
+
+
+def _is_data(cells: Sequence[str], column: int) -> bool:
+    if cells and bare(cells[-1]) == "!":
+        return True
+    if column >= len(cells):
+        return False
+    cell = bare(cells[column])
+    if cell.casefold() in MISSING:  # A header may have an empty cell, or a dash for no unit.
+        return bool(cell.strip("-")) or cells == ['""'] or (column > 0 and _is_value(cells[0]))
+    return _is_value(cell)
+
+
+def _is_decimal_comma(sample: Sequence[str], preamble: Sequence[str]) -> bool:
+    """Whether `1,350` is one number or two."""
+    numbers = [line for line in sample if _DECIMAL_COMMA.fullmatch(line)]
+    if len(numbers) < 0.9 * sum(line.casefold() not in MISSING for line in sample):
+        return False
+    pairs = [line.partition(",")[::2] for line in numbers]
+    wholes = [float(whole) for whole, _ in pairs if whole[-1].isdigit()]
+    steps = [after - before for before, after in pairwise(wholes)]
+    if _mostly([step > 0 for step in steps]) and sum(step < 0 for step in steps) <= 1:
+        return False  # A time or a sample number, then a value.
+    if any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs):
+        return True
+    header = next((line for line in reversed(preamble) if not is_blank(line)), None)
+    if header is None:
+        raise AfscreenError(
+            f"'{numbers[0]}' could be one number or two: add a header line that names each column"
+        )
+    names = [name for name in map(bare, Splitter(",")(header)) if name]
+    return len(names) < 2 or parse_unit(names[-1]) is not None

@@ -1,0 +1,104 @@
+"""A text file of any encoding and size as batches of lines."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from afscreen.errors import AfscreenError
+
+#: The layout, the rate and the unit are all worked out from the first batch.
+BATCH_CHARS = 1 << 21
+#: A line with more numbers than any recorder has leads is a row of samples.
+_MAX_COLUMNS = 300
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+#: Text may hold a few control characters: a serial port's noise, or an end-of-file mark.
+_MAX_CONTROL_SHARE = 0.02
+_CONTROL = re.compile("[\0-\x08\x0e-\x1f]")
+_PLAIN = {
+    **str.maketrans("−–\xa0\u202f\u2009\u3000", "--    ", "\0\x1a\ufeff\u200b\u200e\u200f"),
+    **{code + 0xFEE0: code for code in range(ord("!"), ord("~"))},  # Full-width forms.
+}
+
+
+def text_encoding(head: bytes) -> str | None:
+    """The encoding of a file that starts with these bytes, or None if it is not text."""
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if encoding is None:
+        even, odd = head[0::2].count(0), head[1::2].count(0)
+        if max(even, odd) > len(head) / 3:
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
+            digits = sum(map(str.isdecimal, head.decode(encoding, "replace")))
+            if digits < len(head) / 20:  # Small 16-bit samples have the same zero bytes.
+                return None
+        else:
+            try:
+                codecs.getincrementaldecoder("utf-8")().decode(head)
+                encoding = "utf-8"
+            except UnicodeDecodeError:
+                encoding = "cp1252"  # Digits and the micro sign are alike in most code pages.
+    text = head.decode(encoding, "replace").rstrip("\0")
+    return encoding if len(_CONTROL.findall(text)) <= 1 + _MAX_CONTROL_SHARE * len(text) else None
+
+
+def batches(path: Path, encoding: str, warnings: list[str]) -> Iterator[list[str]]:
+    """Lines without their ends. Samples that share one line get a line each."""
+    chunks = _chunks(path, encoding)
+    first = next(chunks, "")
+    lines = first.split("\n")
+    rows = [index for index, line in enumerate(lines) if len(line) > _MAX_COLUMNS and _is_row(line)]
+    if len(rows) > 1:
+        raise AfscreenError("it has several long rows of numbers: save one lead, or use columns")
+    done: list[str] = []
+    separator = "\n"
+    if rows:
+        done, first = lines[: rows[0]], "\n".join(lines[rows[0] :]).lstrip("[")
+        separator = _row_separator(lines[rows[0]])
+    rest = ""
+    for chunk in chain([first], chunks):
+        if len(done) > _MAX_COLUMNS:  # Not before: the first batch must reach the samples.
+            yield done
+            done = []
+        if rows:
+            chunk = chunk.replace("]", "").replace("\n", separator)
+        *whole, rest = (rest + chunk).split(separator)
+        done += whole
+        if len(rest) > BATCH_CHARS:
+            raise AfscreenError("it has an endless line that is not samples: check the file")
+    if rest.strip() and _is_cut_off(rest, done):
+        warnings.append("its last line is cut off, and was left out")
+    else:
+        done.append(rest)
+    yield done
+
+
+def _chunks(path: Path, encoding: str) -> Iterator[str]:
+    with path.open(encoding=encoding, errors="replace") as file:
+        while chunk := file.read(BATCH_CHARS):
+            yield chunk.translate(_PLAIN)
+
+
+def _row_separator(line: str) -> str:
+    for separator in ("\t", ";", ", ", " "):
+        if line.count(separator) > _MAX_COLUMNS / 2:
+            return separator
+    return ","
+
+
+def _is_row(line: str) -> bool:
+    cells = line.split(_row_separator(line))
+    return sum(cell.strip(' "')[-1:].isdigit() for cell in cells) > _MAX_COLUMNS
+
+
+def _is_cut_off(last: str, before: list[str]) -> bool:
+    """A last line with no line end may be whole; one shorter than its neighbours is not."""
+    lengths = [len(line.strip()) for line in before[-100:] if line.strip(' \t,;"!')]
+    return bool(lengths) and last[-1].isdigit() and len(last.strip()) < min(lengths)

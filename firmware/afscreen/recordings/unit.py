@@ -1,0 +1,48 @@
+"""The units that samples come in, and their spellings."""
+
+import re
+import unicodedata
+from enum import StrEnum
+from typing import Self
+
+
+class Unit(StrEnum):
+    V = "V"
+    MV = "mV"
+    UV = "uV"
+    COUNTS = "counts"
+
+    @classmethod
+    def _missing_(cls, value: object) -> Self | None:
+        word = _fold(str(value))
+        return next((unit for unit in cls if re.fullmatch(_SPELLINGS[unit], word)), None)
+
+
+_SPELLINGS = {
+    Unit.V: r"v|volt(s|ios)?",
+    Unit.MV: r"mv|mill?ivolt(s|ios)?|мв",
+    Unit.UV: r"uv|[âî]?μv|mcv|mi[ck]rovolt(s|ios)?|мкв",
+    Unit.COUNTS: r"counts?|adu|lsb",
+}
+
+
+def _fold(text: str) -> str:
+    """Lower case, with one micro sign for the two that Unicode has."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def words(label: str) -> list[str]:
+    """A label's words. A character lost in decoding stays in its word: `?V` is not volts."""
+    return re.findall(r"(?:[^\W_]|[?\ufffd])+", _fold(label))
+
+
+def parse_unit(text: str) -> Unit | None:
+    try:
+        return Unit(text.strip())
+    except ValueError:
+        return None
+
+
+def unit_in(label: str) -> Unit | None:
+    """The unit that a label such as `ecg_mv` or `Lead I (µV)` names."""
+    return next(filter(None, map(parse_unit, reversed(words(label)))), None)
