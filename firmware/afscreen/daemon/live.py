@@ -26,6 +26,9 @@ _COACHING = {
 
 
 class LiveJob(Job):
+    _recent_mv: NDArray[np.float64]
+    _since_update_s: float
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self._filter = LiveFilter(SAMPLE_RATE_HZ)
@@ -52,8 +55,8 @@ class LiveJob(Job):
         self._context.publish(self._touch)
 
     def _forget(self) -> None:
-        self._recent_mv: NDArray[np.float64] = np.empty(0)
-        self._since_update_s: float = 0.0
+        self._recent_mv = np.empty(0)
+        self._since_update_s = 0.0
         self._touch = Touch(left=True, right=True)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from afscreen import wording
-from afscreen_cli.inputs import FsOption, LeadOption
+from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, read_input
 from afscreen_cli.output import JsonFlag, print_json, stderr, stdout
 from afscreen_cli.results import print_result
 from afscreen_device.patient import Rhythm
@@ -32,6 +32,7 @@ def demo(
     ] = None,
     fs: FsOption = None,
     lead: LeadOption = None,
+    unit: UnitOption = None,
     headless: Annotated[
         bool, typer.Option("--headless", help="Open no window: run one job and print its result.")
     ] = False,
@@ -48,12 +49,11 @@ def demo(
     """Run the daemon and the touchscreen with a simulated patient."""
     from afscreen.demo import running_demo
     from afscreen.paths import Home
-    from afscreen.recordings import read_recording
     from afscreen_ui.app import run
     from afscreen_ui.display import has_display
 
     home = Home.for_demo()
-    recording = read_recording(replay, fs, lead) if replay else None
+    recording = read_input(replay, fs, lead, unit) if replay else None
     if not headless and has_display():
         with running_demo(home, rhythm, speed or 1.0, recording):
             run(home.socket)
