@@ -1,57 +1,53 @@
 """Making room on a card that is nearly full, from what the server has confirmed."""
 
 import sqlite3
-from collections.abc import Iterator
+import time
 
 from afscreen.store.database import Store
 
 #: Well above the 16 MB at which screens stop, and days of continuous monitoring.
 PRUNE_BELOW_BYTES = 64 << 20
-#: Going a little further keeps it from starting again with each new record.
-PRUNE_UP_TO_BYTES = 80 << 20
 
-#: Rows to a transaction: few enough that a screen never waits long to be saved, and that the
-#: transaction's own log fits on the card.
-_STEP_ROWS = 100
+#: Rows to a transaction: few enough that its own log fits on the card.
+_STEP_ROWS = 500
+#: SQLite keeps no queue for its lock, so without a gap a screen could wait until pruning ended.
+_PAUSE_S = 0.03
 
 # The newest session of each monitor may still be running.
-_PRUNABLE = """
-    SELECT sequence, kind, record_id FROM outbox NOT INDEXED
-    WHERE sequence >= ? AND state = 'uploaded' AND (
-        kind = 'screens'
-        OR kind = 'sessions'
-        AND record_id NOT IN (SELECT id FROM sessions WHERE sequence IN (
-            SELECT max(sequence) FROM sessions GROUP BY monitor))
-        AND NOT EXISTS (SELECT 1 FROM outbox AS own
+_OLDEST_PRUNABLE = """
+    SELECT sequence, kind, record_id FROM outbox WHERE state = 'uploaded' AND kind = 'screens'
+    UNION ALL
+    SELECT sequence, kind, record_id FROM outbox WHERE state = 'uploaded' AND kind = 'sessions'
+        AND record_id NOT IN (
+            SELECT id FROM sessions
+            WHERE sequence IN (SELECT max(sequence) FROM sessions GROUP BY monitor))
+        AND NOT EXISTS (
+            SELECT 1 FROM outbox AS own INDEXED BY outbox_by_session
             WHERE own.session_id = outbox.record_id AND own.state IN ('waiting', 'refused'))
-    )
     ORDER BY sequence LIMIT 1
 """
 
 
 def prune(store: Store) -> int:
-    """Delete the oldest uploaded screens and sessions if need be, and return how many."""
-    if store.free_bytes() >= PRUNE_BELOW_BYTES:
-        return 0
+    """Delete the oldest uploaded screens and sessions until there is room. Returns how many."""
     deleted = 0
-    for deleted, _ in enumerate(_delete_oldest(store), 1):  # noqa: B007
-        if store.free_bytes() >= PRUNE_UP_TO_BYTES:
-            break
+    while store.free_bytes() < PRUNE_BELOW_BYTES and _delete_oldest(store):
+        deleted += 1
     return deleted
 
 
-def _delete_oldest(store: Store) -> Iterator[None]:
-    """Yields after each screen or whole session. Each step checks afresh that it may go."""
-    place = 0
-    while True:
+def _delete_oldest(store: Store) -> bool:
+    """Delete a screen or a whole session, if one may go. Each step checks that afresh."""
+    done = False
+    while not done:
         with store.writing() as db:
-            if not (oldest := db.execute(_PRUNABLE, (place,)).fetchone()):
-                return
-            place, kind, record_id = oldest
-            if kind == "sessions" and _delete_some_of_session(db, record_id):
-                continue
-            db.execute(f"DELETE FROM {kind} WHERE id = ?", (record_id,))
-        yield
+            if not (oldest := db.execute(_OLDEST_PRUNABLE).fetchone()):
+                return False
+            _, kind, record_id = oldest
+            if done := kind == "screens" or not _delete_some_of_session(db, record_id):
+                db.execute(f"DELETE FROM {kind} WHERE id = ?", (record_id,))
+        time.sleep(_PAUSE_S)
+    return True
 
 
 def _delete_some_of_session(db: sqlite3.Connection, session_id: str) -> bool:

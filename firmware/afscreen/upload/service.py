@@ -107,7 +107,7 @@ class UploadService:
         if self._backlog.refused > before.refused:
             log.warning("the server refused a record: %s", self._backlog.refusal)
         if deleted := prune(self._store):
-            log.warning("the card is nearly full: deleted %d uploaded screens or sessions", deleted)
+            log.info("the card is nearly full: deleted %d uploaded screens or sessions", deleted)
 
     def _recover(self) -> None:
         if self._problem:

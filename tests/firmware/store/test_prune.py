@@ -11,7 +11,7 @@ from tests.records import sensor_capture
 
 @pytest.fixture
 def card(monkeypatch):
-    """A card that is just too full. The store's own free pages count on top."""
+    """A card that is too full. The store's own free pages count on top."""
     card = SimpleNamespace(free=prune.PRUNE_BELOW_BYTES - 1_000_000)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: card)
     return card
@@ -49,16 +49,16 @@ def test_only_what_the_server_has_confirmed_goes(store, card):
     assert kept(store) == ids(waiting, refused)
 
 
-def test_the_oldest_go_first_and_no_more_than_need_be(store, card, monkeypatch):
+def test_the_oldest_go_first_and_no_more_than_need_be(store, card):
     answer(store, old := save(store, *monitor_records()))
     answer(store, screens := add_screens(store, 30))
     running = save(store, *monitor_records())
-    monkeypatch.setattr(prune, "PRUNE_UP_TO_BYTES", card.free + 80_000)
+    card.free = prune.PRUNE_BELOW_BYTES - 80_000
     deleted = prune.prune(store) - 2
     assert 5 < deleted < 20
     assert kept(store) == ids(screens[deleted:], running)
     assert not kept(store) & ids(old)
-    assert store.free_bytes() >= prune.PRUNE_UP_TO_BYTES
+    assert store.free_bytes() >= prune.PRUNE_BELOW_BYTES
 
 
 def test_a_session_that_may_be_running_stays(store, card):
@@ -77,7 +77,7 @@ def test_device_only_rows_go_only_with_a_session_that_is_wholly_uploaded(store, 
             "CREATE TABLE beats (session_id TEXT REFERENCES sessions (id), n INTEGER,"
             " PRIMARY KEY (session_id, n)) WITHOUT ROWID"
         )
-        rows = [(session.id, n) for session in (on_risk, running[0]) for n in range(250)]
+        rows = [(session.id, n) for session in (on_risk, running[0]) for n in range(1200)]
         db.executemany("INSERT INTO beats VALUES (?, ?)", rows)
 
     def device_only():
@@ -89,7 +89,7 @@ def test_device_only_rows_go_only_with_a_session_that_is_wholly_uploaded(store, 
     if why:
         answer(store, [window], why)
     assert prune.prune(store) == 1
-    assert (kept(store), device_only()) == (ids([on_risk, window], running), [1, 500])
+    assert (kept(store), device_only()) == (ids([on_risk, window], running), [1, 2400])
     answer(store, [window])
     assert prune.prune(store) == 1
-    assert (kept(store), device_only()) == (ids(running), [0, 250])
+    assert (kept(store), device_only()) == (ids(running), [0, 1200])
