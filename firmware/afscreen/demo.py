@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from afscreen.daemon.job import Context, Handler, Job
 from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
+from afscreen.daemon.map_demo import demo_map_job
 from afscreen.errors import AfscreenError
 from afscreen.paths import Home
 from afscreen.protocol.base import Command
@@ -79,7 +80,11 @@ def running_demo(
     patient = SimulatedPatient(Rhythm(rhythm))
     with ExitStack() as stack:
         sensor = stack.enter_context(SimulatedSensor(patient, speed=speed))
-        jobs = (*STANDARD_JOBS, lambda context: PatientJob(context, patient, recording, sensor))
+        jobs = (
+            *STANDARD_JOBS,
+            demo_map_job,
+            lambda context: PatientJob(context, patient, recording, sensor),
+        )
         link = stack.enter_context(EcgLink(str(sensor.port), sensor.clock))
         daemon = stack.enter_context(
             open_daemon(home, link, jobs, simulated=True, clock=sensor.clock)

@@ -60,7 +60,7 @@ class MapSettings(Table, frozen=True):
 
     enabled: bool = False
     spi_device: str = "/dev/spidev0.0"
-    blanking_ms: Annotated[int, msgspec.Meta(ge=0, le=60, multiple_of=2)] = 20
+    blanking_ms: Annotated[int, msgspec.Meta(ge=10, le=60)] = 20
     mapd75_fall_percent: Annotated[int, msgspec.Meta(ge=5, le=90)] = 20
     gradient_rise_percent: Annotated[int, msgspec.Meta(ge=5, le=200)] = 20
     delta_cl_ms: Annotated[int, msgspec.Meta(ge=10, le=500)] = 75

@@ -25,11 +25,32 @@ class Line:
     dashed: bool = False  # Tells two lines apart without their colours.
 
 
-def draw_trend(canvas: Canvas, box: Rect, lines: Sequence[Line], top: float, end: str) -> None:
+@dataclass(frozen=True)
+class Band:
+    """A shaded stretch of time, behind the lines."""
+
+    start_s: float
+    end_s: float
+    colour: theme.Colour
+
+
+def draw_trend(
+    canvas: Canvas,
+    box: Rect,
+    lines: Sequence[Line],
+    top: float,
+    end: str,
+    bands: Sequence[Band] = (),
+) -> None:
     """Values run from 0 to `top`. `end` names the right edge, such as "now"."""
     plot = Rect(box.x + 36, box.y + 6, box.width - 36, box.height - 28)
     times_s = [time_s for line in lines for time_s in line.times_s[:1] + line.times_s[-1:]] or [0]
     span_s = max(max(times_s) - min(times_s), _MIN_SPAN_S)
+    px_per_s = (plot.width - 2 * _INSET_PX) / span_s
+    for band in bands:
+        left = plot.right - _INSET_PX - (max(times_s) - band.start_s) * px_per_s
+        shade = Rect(left, plot.y, max((band.end_s - band.start_s) * px_per_s, 2), plot.height)
+        canvas.surface.fill(band.colour, shade.clip(plot))
     for share in (0, 0.5, 1):
         y = round(plot.bottom - _INSET_PX - share * (plot.height - 2 * _INSET_PX))
         canvas.surface.fill(theme.LINE, (plot.x, y, plot.width, 1))

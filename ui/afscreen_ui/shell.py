@@ -6,6 +6,7 @@ import pygame
 from pygame import Surface
 
 from afscreen_ui import demo_strip
+from afscreen_ui.alarm import AlarmOverlay
 from afscreen_ui.battery import BatteryWarning
 from afscreen_ui.canvas import Canvas, Target
 from afscreen_ui.device import Device
@@ -18,7 +19,7 @@ from afscreen_ui.toast import Toast
 from afscreen_ui.touch import Taps
 
 #: Drawn over every page, the last on top. They last as long as the UI, and get every event.
-OVERLAYS: tuple[type[Layer], ...] = (Toast, BatteryWarning)
+OVERLAYS: tuple[type[Layer], ...] = (Toast, BatteryWarning, AlarmOverlay)
 
 
 class Shell:

@@ -19,6 +19,7 @@ def daemon(
 ) -> None:
     """Run the service that owns the sensor and the store."""
     from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
+    from afscreen.daemon.map import MapJob
     from afscreen.daemon.panel import PanelJob
     from afscreen.daemon.watchdog import WatchdogJob
     from afscreen.daemon.wifi import WifiJob
@@ -36,7 +37,7 @@ def daemon(
     port = port or load_settings(home).sensor.port or None
     # No real sensor sits behind a pseudo-terminal, so what comes from one is marked.
     simulated = port is not None and Path(port).resolve().is_relative_to("/dev/pts")
-    jobs = (PanelJob, *STANDARD_JOBS, WifiJob, WatchdogJob)
+    jobs = (PanelJob, *STANDARD_JOBS, MapJob, WifiJob, WatchdogJob)
     with EcgLink(port) as link, open_daemon(home, link, jobs, simulated=simulated) as service:
         log.info("serving %s", home.socket)
         service.run(stop)
