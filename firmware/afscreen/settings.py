@@ -75,10 +75,14 @@ class UploadSettings(Table, frozen=True):
     ca_file: str = ""  # Empty: the system's authorities.
 
     def __repr__(self) -> str:
-        return "UploadSettings(...)"  # The URL holds a password.
+        return f"{type(self).__name__}(...)"  # The URL holds a password.
 
     def __rich_repr__(self) -> list[tuple[str, object]]:
         return []
+
+
+class ReviewSettings(UploadSettings, frozen=True):
+    """The account with which the review page reads the server. Without one, it shows the store."""
 
 
 class Settings(Table, frozen=True):
@@ -90,6 +94,7 @@ class Settings(Table, frozen=True):
     gpio: GpioSettings = GpioSettings()
     map: MapSettings = MapSettings()
     upload: UploadSettings = UploadSettings()
+    review: ReviewSettings = ReviewSettings()
 
 
 def load_settings(home: Home | None = None) -> Settings:

@@ -17,3 +17,6 @@ CREATE TABLE screens (
 ) STRICT;
 
 CREATE INDEX screens_by_patient ON screens (patient_code, sequence);
+
+-- The review page's work list, AF first, without reading the rows.
+CREATE INDEX screens_by_urgency ON screens (verdict = 'af', sequence, verdict, simulated, id);
