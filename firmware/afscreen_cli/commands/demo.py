@@ -22,6 +22,7 @@ app = typer.Typer()
 class DemoJob(StrEnum):
     SCREEN = "screen"
     RISK = "risk"
+    MAP = "map"
 
 
 @app.command()
@@ -90,4 +91,18 @@ def _show_risk(socket: Path, screenshots: Path, as_json: bool) -> Path:
     return screenshots / "risk.png"
 
 
-_TOURS = {DemoJob.SCREEN: _show_screen, DemoJob.RISK: _show_risk}
+def _show_map(socket: Path, screenshots: Path, as_json: bool) -> Path:
+    from afscreen.map.readings import Reading
+    from afscreen_ui.map_tour import watch_map
+
+    for event in watch_map(socket, screenshots, HEADLESS_TIMEOUT_S):
+        now = Reading.of(event)
+        if as_json:
+            print_json({**vars(now), "simulated": True})
+        else:
+            threats = f"morphology threat {now.morphology_level}, rhythm threat {now.rhythm_level}"
+            stdout.print(f"Simulated patient, minute {now.time_s / 60:.0f}: {now.state}, {threats}")
+    return screenshots / "map-triangle.png"
+
+
+_TOURS = {DemoJob.SCREEN: _show_screen, DemoJob.RISK: _show_risk, DemoJob.MAP: _show_map}

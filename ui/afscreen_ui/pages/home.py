@@ -17,6 +17,7 @@ from afscreen_ui.page import Destination, Page
 from afscreen_ui.pages.faults import obstacle
 from afscreen_ui.pages.history import HistoryPage
 from afscreen_ui.pages.keypad import start_for_patient
+from afscreen_ui.pages.map import MapPage, map_summary
 from afscreen_ui.pages.risk import RiskPage
 from afscreen_ui.pages.settings import SettingsPage
 
@@ -39,6 +40,7 @@ def _risk_detail(device: Device) -> str:
 
 #: They share a column, which holds up to five.
 TILES = (
+    Tile("MAP monitor", map_summary, "audio-waveform", MapPage),
     Tile("Risk index", _risk_detail, "gauge", RiskPage),
     Tile("History", lambda _: "Earlier results", "history", HistoryPage),
     Tile("Settings", lambda _: "Options and device", "settings", SettingsPage),
