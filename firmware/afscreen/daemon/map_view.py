@@ -1,0 +1,58 @@
+"""What the touchscreen is shown of the engine."""
+
+from collections.abc import Sequence
+
+from afscreen.map.readings import mapds_ms
+from afscreen.protocol.map import WAVE_MS, Landmarks, MapWave, Threats
+from afscreen_gateware.events import Event, Level, State, Status
+from afscreen_gateware.parameters import SAMPLE_MS
+
+#: An event older than this no longer describes the signal. Two cycles at 40 bpm, and the lag.
+RECENT_MS = 4000
+
+#: The wave ends this long after the latest upstroke, by when the event is over.
+_TAIL_MS = 500
+
+
+def threats_of(status: Status | Event, knows_initial: bool, settled: bool) -> Threats:
+    """The engine reports a level of "none" also when it has not judged. That is told apart here.
+
+    `settled`: the engine's median filters have filled since it started.
+    """
+    if status.state is State.NO_SIGNAL:
+        return Threats(status.state)
+    may_reassure = settled and status.state is not State.AF
+    morphology, rhythm = (
+        level if level is not Level.NONE or may_reassure else None
+        for level in (status.morphology_level, status.rhythm_level)
+    )
+    return Threats(
+        status.state,
+        morphology if knows_initial else None,
+        rhythm,
+        status.morphology_threat,
+        status.rhythm_threat,
+    )
+
+
+def wave_samples(beats: Sequence[Event], start_ms: int, now_ms: int) -> range:
+    """Which samples to show: up to the last of the recent beats or, with none, up to now."""
+    end_ms = min(beats[-1].time_ms + _TAIL_MS, now_ms) if beats else now_ms
+    return range(max(end_ms - WAVE_MS, start_ms) // SAMPLE_MS, end_ms // SAMPLE_MS)
+
+
+def wave_of(samples: range, counts: bytes, beats: Sequence[Event]) -> MapWave:
+    first_ms = samples.start * SAMPLE_MS
+    landmarks = (
+        Landmarks(
+            upstroke_ms=beat.time_ms - first_ms,
+            baseline=beat.baseline,
+            top_ms=beat.plateau_ms,
+            top=beat.plateau_level,
+            plateau=beat.plateau,
+            mapd_ms=tuple(mapds_ms(beat).items()),
+        )
+        for beat in beats
+        if beat.valid and beat.time_ms >= first_ms
+    )
+    return MapWave(counts, tuple(landmarks))

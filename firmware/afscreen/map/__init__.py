@@ -1,0 +1,1 @@
+"""The MAP monitor above its engine: traces from files, trends, alarms and words."""

@@ -1,0 +1,82 @@
+"""What the store holds of a MAP session besides its trends and alarms, and its trend in brief."""
+
+import math
+import sqlite3
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import msgspec
+
+from afscreen.protocol.map import TREND_POINTS, MapHistory, TrendPoint
+from afscreen.store.database import Store
+from afscreen.store.monitoring import load_session
+from afscreen.store.rows import insert
+from afscreen_gateware.events import Event
+from afscreen_gateware.settings import InitialValues, Settings
+
+_POINTS = """
+    SELECT max(min(start_s), :from_s), max(start_s + duration_s),
+        max(state = 'af'), max(state = 'no_signal'),
+        max(morphology_threat), max(rhythm_threat),
+        avg(nmapd75_percent), avg(nmap_gradient_percent)
+    FROM map_trends WHERE session_id = :session_id AND start_s + duration_s > :from_s
+    GROUP BY CAST((start_s - :from_s) / :step_s AS INTEGER) ORDER BY 1
+"""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the engine's events depend on, besides the signal."""
+
+    build_id: int
+    settings: Settings
+    initial: InitialValues | None
+
+
+def add_events(db: sqlite3.Connection, session_id: str, events: Iterable[Event]) -> None:
+    for event in events:
+        insert(db, "map_events", {"session_id": session_id, **vars(event)})
+
+
+def add_setup(db: sqlite3.Connection, session_id: str, time_ms: int, setup: Setup) -> None:
+    settings, initial = (msgspec.json.encode(x).decode() for x in (setup.settings, setup.initial))
+    row = (session_id, time_ms, setup.build_id, settings, initial)
+    db.execute("REPLACE INTO map_setups VALUES (?, ?, ?, ?, ?)", row)
+
+
+def read_events(
+    db: sqlite3.Connection, session_id: str, start_ms: int, end_ms: int
+) -> Iterator[Event]:
+    """The events from `start_ms` to just before `end_ms`, in order."""
+    for row in db.execute(
+        "SELECT * FROM map_events WHERE session_id = ? AND time_ms >= ? AND time_ms < ?"
+        " ORDER BY time_ms",
+        (session_id, start_ms, end_ms),
+    ):
+        yield msgspec.convert(dict(row), Event, strict=False)
+
+
+def trend_end_s(db: sqlite3.Connection, session_id: str) -> float:
+    """How far the session's trends reach."""
+    last = db.execute(
+        "SELECT start_s + duration_s FROM map_trends WHERE session_id = ?"
+        " ORDER BY sequence DESC LIMIT 1",
+        (session_id,),
+    ).fetchone()
+    return float(last[0]) if last else 0.0
+
+
+def load_history(store: Store, session_id: str, span_s: int | None) -> MapHistory:
+    session = load_session(store, session_id)
+    with store.reading() as db:
+        end_s = trend_end_s(db, session_id)
+        from_s = max(end_s - span_s, 0) if span_s else 0
+        step_s = 60 * max(math.ceil((end_s - from_s) / 60 / TREND_POINTS), 1)
+        rows = db.execute(
+            _POINTS, {"session_id": session_id, "from_s": from_s, "step_s": step_s}
+        ).fetchall()
+    points = (
+        TrendPoint(start_s, until_s, bool(af), bool(no_signal), *values)
+        for start_s, until_s, af, no_signal, *values in rows
+    )
+    return MapHistory(session, span_s, tuple(points))

@@ -1,0 +1,65 @@
+"""The two threat levels. What the engine has not judged never looks like "no threat"."""
+
+from pygame import Rect
+
+from afscreen.map.readings import Reading
+from afscreen.protocol.map import MapStatus, Threats
+from afscreen_gateware.events import Level, State
+from afscreen_ui import widgets
+from afscreen_ui.canvas import Canvas
+from afscreen_ui.drawing import theme
+from afscreen_ui.phrases import Look
+
+NO_THREAT = "No threat"
+
+#: Each level has its own words and icon, so that colour is never the only sign.
+LEVELS = {
+    Level.NONE: (NO_THREAT, Look("check", theme.GOOD)),
+    Level.WATCH: ("Watch", Look("eye", theme.CAUTION)),
+    Level.ELEVATED: ("Elevated", Look("circle-alert", theme.CAUTION)),
+    Level.IMMINENT: ("Imminent", Look("triangle-alert", theme.ALERT)),
+}
+_UNKNOWN = ("Unknown", Look("circle-question-mark", theme.NEUTRAL))
+_LEARNING = ("Learning", Look("hourglass", theme.NEUTRAL))
+
+
+def draw_levels(canvas: Canvas, box: Rect, status: MapStatus) -> None:
+    now = status.threats or Threats(State.NO_SIGNAL)
+    last = Reading.of(status.latest) if status.latest else None
+    unjudged = _LEARNING if now.state in (State.LEARNING, State.MONITORING) else _UNKNOWN
+    shape = {
+        "nMAPd75": _amount(last.nmapd75_percent if last else None, "%"),
+        "nMAPGradient": _amount(last.nmap_gradient_percent if last else None, "%"),
+    }
+    rhythm = {
+        "ΔCL": _amount(last.delta_cl_ms if last else None, " ms"),
+        "ΔMAPd75": _amount(last.delta_mapd75_ms if last else None, " ms"),
+    }
+    upper, lower = widgets.split(box, 2)
+    for card, title, level, threat, features in (
+        (upper, "Morphology", now.morphology, now.morphology_threat, shape),
+        (lower, "Rhythm", now.rhythm, now.rhythm_threat, rhythm),
+    ):
+        words, look = unjudged if level is None else LEVELS[level]
+        is_imminent = level is Level.IMMINENT
+        edge = look.tone.strong if is_imminent else theme.LINE
+        canvas.panel(card, look.tone.soft if is_imminent else theme.WHITE, edge)
+        widgets.badge(
+            canvas, look.icon, (card.x + 40, card.y + 40), 26, look.tone, solid=is_imminent
+        )
+        line = Rect(card.x + 76, card.y + 12, card.width - 84, 22)
+        canvas.text(title, line, theme.TAG, theme.MUTED)
+        canvas.text(words, line.move(0, 22).move_to(height=32), theme.TITLE, look.tone.strong)
+        bar = Rect(card.x + 16, card.y + 76, card.width - 32, 10)
+        canvas.panel(bar, theme.PAGE)
+        if level is not None:
+            filled = bar.move_to(width=max(bar.width * threat // 100, bar.height))
+            canvas.panel(filled, look.tone.strong)
+        rows = widgets.split(Rect(bar.x, bar.bottom + 8, bar.width, 48), len(features), 0)
+        for (name, amount), row in zip(features.items(), rows, strict=True):
+            canvas.text(name, row, theme.CAPTION, theme.MUTED)
+            canvas.text(amount, row, theme.TAG, align="right")
+
+
+def _amount(value: float | None, unit: str) -> str:
+    return "–" if value is None else f"{value:.0f}{unit}".replace("-", "−")
