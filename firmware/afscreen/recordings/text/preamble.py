@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from afscreen.errors import AfscreenError
-from afscreen.recordings.channel import SIMULATED_MARK
 from afscreen.recordings.limits import is_supported_rate
 from afscreen.recordings.text.cells import MISSING, bare, is_clock, is_number
 from afscreen.recordings.text.layout import Layout
@@ -40,7 +39,6 @@ class Preamble:
     rates_hz: frozenset[float]
     unit: Unit | None
     apple: bool = False
-    simulated: bool = False
 
 
 def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
@@ -59,7 +57,6 @@ def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
         names=_names([row for row in rows if not _RATE.search(row)], layout),
         rates_hz=frozenset(rates),
         unit=next(filter(None, units), None),
-        simulated=any(SIMULATED_MARK in row for row in rows),
     )
 
 

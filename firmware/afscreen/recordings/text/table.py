@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from afscreen.errors import AfscreenError
-from afscreen.recordings.channel import Channel, Floats
+from afscreen.recordings.channel import SIMULATED_MARK, Channel, Floats
 from afscreen.recordings.leads import choose_lead
 from afscreen.recordings.limits import CLOCK_TOLERANCE, is_supported_rate
 from afscreen.recordings.text.cells import Notation, bare
@@ -87,7 +87,7 @@ def read_text(path: Path, encoding: str, lead: str | None, fs: float | None) -> 
         fs=stated_fs or timed_fs,
         fs_origin=origin,
         blocks=_evenly(chain([first], parsed), time, rate, warnings),
-        simulated=preamble.simulated,
+        simulated=any(SIMULATED_MARK in line for line in lines[: layout.start + 1]),
         warnings=warnings,
     )
 

@@ -1,0 +1,53 @@
+"""A screen as a WFDB record: header, format 16 samples, and beats in MIT annotation format.
+
+The wfdb package writes only to a disk, and is the independent reader that tests these.
+"""
+
+import struct
+
+import numpy as np
+
+from afscreen.export import facts
+from afscreen.screen_record import ScreenRecord
+
+SUFFIXES = (".hea", ".dat", ".qrs")
+
+_MISSING = -32768
+# An annotation is a 6-bit code and 10 bits of time. As with WFDB's own detectors, N is any beat.
+_BEAT, _SKIP, _AUX = 1, 59, 63
+_TIME_BITS = 10
+_IRREGULAR = b"irregular"
+
+
+def wfdb_files(record: ScreenRecord, device: str, name: str) -> dict[str, bytes]:
+    capture = record.capture
+    samples = np.where(np.isnan(capture.ecg_mv), _MISSING, capture.counts).astype("<i2")
+    checksum = int(samples.sum(dtype=np.int16))
+    start = facts.recorded_at(record)
+    lines = [
+        f"{name} 1 {capture.fs:.10g} {samples.size}"
+        + (f" {start:%H:%M:%S %d/%m/%Y}" if start else ""),
+        f"{name}.dat 16 {1 / capture.mv_per_count:.10g}({round(capture.rest_counts)})/mV 16 0 "
+        f"{samples[0]} {checksum} 0 {'I' if facts.is_lead_i(record) else 'ECG'}",
+        *(f"# {note}" for note in facts.notes(record, device)),
+    ]
+    header = "".join(f"{line}\n" for line in lines).encode("ascii", "backslashreplace")
+    contents = header, samples.tobytes(), _annotations(facts.beats(record))
+    return {name + suffix: content for suffix, content in zip(SUFFIXES, contents, strict=True)}
+
+
+def _annotations(beats: list[tuple[int, bool]]) -> bytes:
+    content, previous = b"", 0
+    for sample, irregular in beats:
+        step, previous = sample - previous, sample
+        if step >> _TIME_BITS:
+            content += _word(_SKIP, 0) + struct.pack("<HH", *divmod(step, 1 << 16))
+            step = 0
+        content += _word(_BEAT, step)
+        if irregular:
+            content += _word(_AUX, len(_IRREGULAR)) + _IRREGULAR + bytes(len(_IRREGULAR) % 2)
+    return content + _word(0, 0)
+
+
+def _word(code: int, value: int) -> bytes:
+    return struct.pack("<H", code << _TIME_BITS | value)
