@@ -1,0 +1,1 @@
+"""What lies between the generator and the device: the relays, and models of the analogue parts."""
