@@ -84,8 +84,11 @@ def test_both_outputs_go_off_after_a_failure(wire, failure):
 
 
 def test_the_output_goes_off_though_ctrl_c_cut_a_message_short_and_came_again(wire):
+    handler = signal.getsignal(signal.SIGINT)
+
     def press_again(message):
-        os.kill(os.getpid(), signal.SIGINT)
+        if message.endswith(b" OFF"):
+            os.kill(os.getpid(), signal.SIGINT)
         return message
 
     def run():
@@ -98,7 +101,7 @@ def test_the_output_goes_off_though_ctrl_c_cut_a_message_short_and_came_again(wi
     with pytest.raises(KeyboardInterrupt):
         run()
     assert wire.on == []
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_the_output_goes_off_though_the_connection_broke(wire):

@@ -1,0 +1,1 @@
+"""Hardware in the loop: a signal generator plays into the device, and checks judge what it read."""
