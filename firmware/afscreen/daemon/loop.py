@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 
 from afscreen.capture import Capture
+from afscreen.daemon.export import ExportJob
 from afscreen.daemon.history import HistoryJob
 from afscreen.daemon.job import Context, Job
 from afscreen.daemon.live import LiveJob
@@ -28,7 +29,14 @@ TURN_S = 0.04
 
 JobFactory = Callable[[Context], Job]
 
-STANDARD_JOBS: tuple[JobFactory, ...] = (SystemJob, ScreenJob, RiskJob, LiveJob, HistoryJob)
+STANDARD_JOBS: tuple[JobFactory, ...] = (
+    SystemJob,
+    ScreenJob,
+    RiskJob,
+    LiveJob,
+    HistoryJob,
+    ExportJob,
+)
 
 log = logging.getLogger(__name__)
 

@@ -16,6 +16,7 @@ from afscreen_ui.device import Device, Reply
 from afscreen_ui.drawing import theme
 from afscreen_ui.header import header
 from afscreen_ui.page import Page
+from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.strip import Strip
 
@@ -59,6 +60,9 @@ class ResultPage(Page):
         self._strip = self._strip or Strip(detail, display.gain_mm_per_mv)
         self._strip.draw(canvas)
         canvas.text(wording.NOT_A_DIAGNOSIS, _SMALL_PRINT, theme.FINE, theme.MUTED, "centre")
+        if self._has_back:
+            export = partial(ExportPage, self.device, row.id)
+            widgets.button(canvas, "Export to USB", widgets.footer_slot(), export, icon="usb")
 
     def _open(self, screen_id: str) -> None:
         self._screen_id = screen_id

@@ -14,6 +14,7 @@ from afscreen_ui.drawing import theme
 from afscreen_ui.header import header
 from afscreen_ui.page import Destination, Page
 from afscreen_ui.pages.about import AboutPage
+from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.wifi import WifiPage
 
 _CHOICES_WIDTH = 288
@@ -88,6 +89,7 @@ ROWS: tuple[Choice | Link, ...] = (
         "dim_after_s",
         {"30 s": 30, "2 min": 120, "Never": 0},
     ),
+    Link("Export", "Reports and data to a USB stick", ExportPage),
     Link("About", "Versions, sensor and storage", AboutPage),
 )
 
