@@ -17,7 +17,7 @@ MIN_REMAINDER_S = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    start_s: float
+    start_s: int
     capture: Capture
     simulated: bool
 

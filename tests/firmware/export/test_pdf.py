@@ -139,7 +139,7 @@ def test_a_map_trend_has_its_summary_and_leaves_a_gap_for_no_signal():
     text = text_of(page)
     for part in ("100 of 100 (level: imminent), first at 39 min", "No signal 5 min", "SIMULATED"):
         assert part in text
-    assert "morphology × 1" in text
+    assert "Morphology: imminent × 1" in text
     before, after = (paths_mm(page, lambda points, n=n: points == n) for n in (10, 25))
     assert len(after) == 8
     assert sum(np.ptp(path[:, 0]) > 40 for path in before) == 8

@@ -8,22 +8,13 @@ from matplotlib.axes import Axes
 from afscreen.export.pdf.sheet import ALERT, BLUE, CAUTION, INK, MUTED, Sheet
 from afscreen.export.pdf.time_axis import TimeAxis, duration, legend_above
 from afscreen.export.trend import Trend
-from afscreen.monitoring import AlarmAction, AlarmCause, MapTrend
+from afscreen.map import wording
+from afscreen.monitoring import AlarmAction, MapTrend
 from afscreen_gateware.parameters import ELEVATED_THREAT, IMMINENT_THREAT, WATCH_THREAT
 
-_STATES = {
-    "learning": ("Learning", "#e3edfb"),
-    "af": ("Possible AF", "#f9d9d6"),
-    "no_signal": ("No signal", "#e2e4e8"),
-}
+_STATES = {state.name.lower(): label for state, label in wording.STATES.items()}
+_SHADES = {"learning": "#e3edfb", "af": "#f9d9d6", "no_signal": "#e2e4e8"}
 _LEVELS = {WATCH_THREAT: "watch", ELEVATED_THREAT: "elevated", IMMINENT_THREAT: "imminent"}
-_CAUSES = {
-    AlarmCause.MORPHOLOGY: "morphology",
-    AlarmCause.RHYTHM: "rhythm",
-    AlarmCause.AF: "possible AF",
-    AlarmCause.NO_SIGNAL: "no signal",
-    AlarmCause.ENGINE_LOST: "engine lost",
-}
 #: Each chart's title, and the label and the field of each of its two lines.
 _CHARTS = {
     "Threat, highest each minute": {"Morphology": "morphology_threat", "Rhythm": "rhythm_threat"},
@@ -46,9 +37,9 @@ def draw(sheet: Sheet, trend: Trend, time: TimeAxis) -> None:
         for second, (label, field) in enumerate(lines.items()):
             values = [getattr(minute, field) for minute in minutes]
             time.plot(chart, times_s, values, INK if second else BLUE, label, dashed=bool(second))
-        for state, (label, colour) in _STATES.items():
+        for state, colour in _SHADES.items():
             spans_s = [(m.start_s, m.start_s + m.duration_s) for m in minutes if m.state == state]
-            time.shade(chart, spans_s, colour, "" if index else label)
+            time.shade(chart, spans_s, colour, "" if index else _STATES[state])
         time.fit(chart, labelled=index == len(_CHARTS) - 1)
         charts.append(chart)
     threat, shape, lengths, changes = charts
@@ -74,12 +65,13 @@ def _threat_scale(chart: Axes, trend: Trend, time: TimeAxis) -> None:
 
 def _summary(trend: Trend) -> list[tuple[str, str]]:
     minutes = trend.minutes
-    labels = {"monitoring": "Monitoring"} | {state: label for state, (label, _) in _STATES.items()}
     spent = {
         label: sum(minute.duration_s for minute in minutes if minute.state == state)
-        for state, label in labels.items()
+        for state, label in _STATES.items()
     }
-    alarms = Counter(_CAUSES[a.cause] for a in trend.alarms if a.action is AlarmAction.RAISED)
+    alarms = Counter(
+        wording.ALARMS[a.cause] for a in trend.alarms if a.action is AlarmAction.RAISED
+    )
     none = "Not kept for a file" if trend.from_file else "None"
     beats, valid = sum(m.events for m in minutes), sum(m.valid_events for m in minutes)
     return [

@@ -10,17 +10,18 @@ from afscreen.export.pdf import map_trend, risk_trend
 from afscreen.export.pdf.sheet import Sheet, one_page
 from afscreen.export.pdf.time_axis import TimeAxis, duration
 from afscreen.export.trend import Trend
+from afscreen.map.wording import CAVEAT
 from afscreen.monitoring import Monitor
 
 _KINDS = {
-    Monitor.MAP: ("MAP monitor trend", map_trend.draw),
-    Monitor.RISK: ("AF risk index trend", risk_trend.draw),
+    Monitor.MAP: ("MAP monitor trend", map_trend.draw, CAVEAT),
+    Monitor.RISK: ("AF risk index trend", risk_trend.draw, wording.NOT_A_DIAGNOSIS),
 }
 
 
 def trend_pdf(trend: Trend, device: str, paper: Paper, zone: tzinfo | None) -> bytes:
     session = trend.session
-    title, draw_body = _KINDS[session.monitor]
+    title, draw_body, caveat = _KINDS[session.monitor]
     algorithms = ", ".join(dict.fromkeys(point.algorithm for point in trend.points))
     fields = [
         ("Patient", session.patient_code or "No code"),
@@ -35,6 +36,6 @@ def trend_pdf(trend: Trend, device: str, paper: Paper, zone: tzinfo | None) -> b
         sheet.heading(title, facts.marks(session.simulated, session.clock_trusted))
         sheet.fields(sheet.right - 85, 25, 85, fields)
         draw_body(sheet, trend, TimeAxis(trend.duration_s))
-        sheet.footer(wording.NOT_A_DIAGNOSIS, f"Session {session.id}")
+        sheet.footer(caveat, f"Session {session.id}")
 
     return one_page(paper, title, draw)

@@ -1,0 +1,41 @@
+from afscreen.export import Format, Paper
+from afscreen.protocol.export import (
+    EndExport,
+    ExportPhase,
+    ExportProgress,
+    Scope,
+    StartExport,
+    StickStatus,
+)
+from tests.ui.harness import saved_screen
+
+
+def test_from_no_stick_to_safe_to_remove(ui):
+    ui.open_setting("Export")
+    assert ui.shows("Plug in a USB stick")
+    assert "Export" not in ui.targets
+    ui.publish(StickStatus(True))
+    ui.tap("All screens", "EDF+", "Export")
+    assert ui.daemon.commands[-1] == StartExport(Scope.SCREENS, Format.EDF)
+
+    ui.publish(ExportProgress(ExportPhase.WRITING, 3, 1))
+    assert ui.shows("Exporting 2 of 3")
+    assert not ui.shows("Safe to remove")
+    ui.publish(ExportProgress(ExportPhase.DONE, 3, 3))
+    assert ui.shows("Safe to remove")
+    ui.tap("Done")
+    assert (ui.daemon.commands[-1], ui.page) == (EndExport(), "SettingsPage")
+
+
+def test_trends_are_always_pdf(ui):
+    ui.publish(StickStatus(True))
+    ui.open_setting("Export")
+    ui.tap("CSV", "Monitor trends", "Letter", "Export")
+    assert ui.daemon.commands[-1] == StartExport(Scope.SESSIONS, Format.PDF, Paper.LETTER)
+
+
+def test_a_screen_in_history_exports_itself(ui):
+    ui.daemon.screens = [saved_screen(number=0), saved_screen(number=1)]
+    ui.publish(StickStatus(True))
+    ui.tap("History", "Screen id1", "Export to USB", "Export")
+    assert ui.daemon.commands[-1] == StartExport(screen_id="id1")
