@@ -19,11 +19,10 @@ def threats_of(status: Status | Event, knows_initial: bool, settled: bool) -> Th
 
     `settled`: the engine's median filters have filled since it started.
     """
-    if status.state is State.NO_SIGNAL:
+    if status.state in (State.NO_SIGNAL, State.AF):  # In AF there is nothing left to warn of.
         return Threats(status.state)
-    may_reassure = settled and status.state is not State.AF
     morphology, rhythm = (
-        level if level is not Level.NONE or may_reassure else None
+        level if level is not Level.NONE or settled else None
         for level in (status.morphology_level, status.rhythm_level)
     )
     return Threats(

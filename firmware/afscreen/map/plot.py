@@ -25,6 +25,7 @@ FORMATS = (".png", ".svg", ".pdf")
 _INK, _FIRST, _SECOND = "#10222F", "#08606B", "#B86200"
 _SHADES = {State.LEARNING: "#DAEEF0", State.AF: "#F0BDB8", State.NO_SIGNAL: "#CFD8E1"}
 _EXCERPT_MS = 1600
+_LEAD_IN_MS = 150
 _PANELS = (
     ("ms", {"CL": "cl_ms", "MAPd75": "mapd75_ms"}),
     ("% of initial", {"nMAPd75": "nmapd75_percent", "nMAPGradient": "nmap_gradient_percent"}),
@@ -47,9 +48,11 @@ def save_plot(path: Path, title: str, counts: Counts, events: Sequence[Event]) -
     grid = figure.add_gridspec(5, 3, height_ratios=(1.3, 1, 1, 1, 1.1))
     valid = [event for event in events if event.valid]
     for column in range(3):
-        chosen = valid[(len(valid) - 1) * column // 2].time_ms if valid else None
-        middle_ms = len(counts) * SAMPLE_MS * (column + 0.5) / 3 if chosen is None else chosen
-        _draw_excerpt(figure.add_subplot(grid[0, column]), counts, valid, middle_ms)
+        if valid:
+            start_ms = valid[max(len(valid) - 2, 0) * column // 2].time_ms - _LEAD_IN_MS
+        else:
+            start_ms = len(counts) * SAMPLE_MS * column // 2
+        _draw_excerpt(figure.add_subplot(grid[0, column]), counts, valid, start_ms)
     if valid:
         figure.axes[2].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     figure.axes[0].set_ylabel("counts")
@@ -74,9 +77,9 @@ def save_plot(path: Path, title: str, counts: Counts, events: Sequence[Event]) -
     figure.savefig(path, dpi=120)
 
 
-def _draw_excerpt(axes: Axes, counts: Counts, valid: Sequence[Event], middle_ms: float) -> None:
-    start_ms = max(min(middle_ms - _EXCERPT_MS / 2, len(counts) * SAMPLE_MS - _EXCERPT_MS), 0)
-    samples = np.arange(_EXCERPT_MS // SAMPLE_MS) + int(start_ms) // SAMPLE_MS
+def _draw_excerpt(axes: Axes, counts: Counts, valid: Sequence[Event], start_ms: int) -> None:
+    start_ms = max(min(start_ms, len(counts) * SAMPLE_MS - _EXCERPT_MS), 0)
+    samples = np.arange(_EXCERPT_MS // SAMPLE_MS) + start_ms // SAMPLE_MS
     axes.plot(samples * SAMPLE_MS / 1000, counts[samples], color=_INK, linewidth=0.8)
     upstrokes, plateaus, crossings = [], [], []
     for event in valid:
@@ -103,9 +106,9 @@ def _draw_excerpt(axes: Axes, counts: Counts, valid: Sequence[Event], middle_ms:
 def _draw_threats(axes: Axes, events: Sequence[Event]) -> None:
     """The lines break where the engine does not judge."""
     minutes = [event.time_ms / 60_000 for event in events]
-    judged = np.array([event.state in (State.MONITORING, State.AF) for event in events], bool)
-    compared = np.logical_or.accumulate([event.n_mapd75_permille > 0 for event in events])
-    morphology = np.where(judged & compared, [e.morphology_threat for e in events], np.nan)
+    judged = np.array([event.state is State.MONITORING for event in events], bool)
+    morphology = np.where(judged, [e.morphology_threat for e in events], np.nan)
+    judged |= np.array([e.state is State.LEARNING and e.rhythm_threat for e in events], bool)
     rhythm = np.where(judged, [event.rhythm_threat for event in events], np.nan)
     axes.plot(minutes, morphology, color=_FIRST, label="morphology")
     axes.plot(minutes, rhythm, color=_SECOND, linewidth=1, label="rhythm")

@@ -26,9 +26,9 @@ def summarise(events: Sequence[Event], duration_s: float) -> Iterator[str]:
     if len(changes) > MAX_CHANGES:
         yield f"{'':9}  and {len(changes) - MAX_CHANGES:,} more changes; --json has them all"
     yield ""
-    compared = [event for event in beats if event.n_mapd75_permille]
-    judged = beats if any(e.state in (State.MONITORING, State.AF) for e in beats) else []
-    yield _highest("morphology", [(e.morphology_threat, e.morphology_level) for e in compared])
+    judged = [event for event in beats if event.state is State.MONITORING]
+    yield _highest("morphology", [(e.morphology_threat, e.morphology_level) for e in judged])
+    judged += [event for event in beats if event.state is State.LEARNING and event.rhythm_threat]
     yield _highest("rhythm", [(e.rhythm_threat, e.rhythm_level) for e in judged])
     if in_af := [event for event in beats if event.state is State.AF]:
         yield f"Possible AF, first at {_clock(in_af[0].time_ms / 1000)}."
@@ -56,7 +56,7 @@ def _changes(events: Sequence[Event]) -> Iterator[tuple[int, str]]:
 
 def _highest(name: str, threats: list[tuple[int, Level]]) -> str:
     if not threats:
-        return f"Highest {name} threat: not judged, for want of enough usable events."
+        return f"Highest {name} threat: not judged, for want of enough usable events outside AF."
     threat, level = max(threats)
     return f"Highest {name} threat: {level.name.lower()} ({threat} of 100)."
 

@@ -14,10 +14,12 @@ from afscreen_gateware.parameters import MINUTE_MS, SAMPLE_MS
 from afscreen_gateware.settings import Settings
 
 
-def trends_from_trace(trace: ArrayLike, fs: float, session_id: str) -> list[MapTrend]:
+def trends_from_trace(
+    trace: ArrayLike, fs: float, session_id: str, settings: Settings | None = None
+) -> list[MapTrend]:
     """What the monitor would have kept of a MAP trace in any unit, by the integer model."""
     counts = engines.to_counts(trace, fs)
-    events = engines.analyse(counts, engines.model_engine(Settings()))
+    events = engines.analyse(counts, engines.model_engine(settings or Settings()))
     return list(trends(events, session_id, 0, len(counts) * SAMPLE_MS))
 
 
@@ -55,12 +57,14 @@ def _trend(events: Sequence[Event], session_id: str, start_ms: int, end_ms: int)
         delta_cl_ms=_median(abs(event.delta_cl_ms) for event in timed),
         delta_mapd75_ms=_median(abs(event.delta_mapd75_ms) for event in timed),
     )
-    if timed:
-        worst = max(beats, key=lambda event: event.rhythm_threat)
+    # The threats warn of AF. In AF they fall, which must not be taken for a recovery.
+    judged = [event for event in beats if event.state is not State.AF]
+    if any(event.valid and event.cl_ms for event in judged):
+        worst = max(judged, key=lambda event: event.rhythm_threat)
         level = worst.rhythm_level.name.lower()
         trend = replace(trend, rhythm_threat=worst.rhythm_threat, rhythm_level=level)
-    if compared := [event for event in valid if event.n_mapd75_permille]:
-        worst = max(beats, key=lambda event: event.morphology_threat)
+    if compared := [event for event in judged if event.n_mapd75_permille]:
+        worst = max(judged, key=lambda event: event.morphology_threat)
         trend = replace(
             trend,
             nmapd75_percent=_median(event.n_mapd75_permille / 10 for event in compared),

@@ -43,7 +43,7 @@ _READY = Notice(
     theme.BRAND,
     "Ready for a patient",
     "Connect the MAP lead through an isolated, certified amplifier. Start soon after surgery: "
-    "later beats are compared with those of the first minute.",
+    "the first beats set the initial values.",
 )
 
 
@@ -94,7 +94,8 @@ class MapPage(Page):
             Notice("cpu", theme.ALERT, "FPGA lost", status.engine_problem).draw(canvas, _LEFT)
         else:
             draw_wave(canvas, _WAVE, device.state(MapWave) or MapWave())
-            widgets.card(canvas, _TREND, "Trends", partial(self._open_trends, session_id))
+            trends = partial(map_trend.MapTrendPage, device, session_id)
+            widgets.card(canvas, _TREND, "Trends", trends)
             inside = Rect(_TREND.x + 14, _TREND.y + 6, _TREND.width - 64, _TREND.height - 10)
             history = self._history.get(session_id, _TREND_SPAN_S)
             map_trend.draw_threats(canvas, inside, history, map_trend.end_label(status))
@@ -125,10 +126,6 @@ class MapPage(Page):
         box = keep.move(-keep.width - theme.GAP, 0)
         widgets.button(canvas, label, box, confirm, tone=theme.ALERT)
 
-    def _open_trends(self, session_id: str) -> Page:
-        self._history = map_trend.History(self.device)  # The device awaits one reply of a kind.
-        return map_trend.MapTrendPage(self.device, session_id)
-
     def _ask(self, question: tuple[_Ending, str] | None) -> None:
         self._asking = question
 
@@ -148,7 +145,7 @@ def map_summary(device: Device) -> str:
     if (now := status.threats) is None:
         return "FPGA lost" if status.engine_problem else "Starting"
     worst = max(now.morphology or Level.NONE, now.rhythm or Level.NONE)
-    if worst is Level.NONE or now.state is State.AF:
+    if worst is Level.NONE:
         return wording.STATES[now.state]
     return f"Threat: {LEVELS[worst][0].lower()}"
 

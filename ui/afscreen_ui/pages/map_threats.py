@@ -19,14 +19,18 @@ LEVELS = {
     Level.ELEVATED: ("Elevated", Look("circle-alert", theme.CAUTION)),
     Level.IMMINENT: ("Imminent", Look("triangle-alert", theme.ALERT)),
 }
-_UNKNOWN = ("Unknown", Look("circle-question-mark", theme.NEUTRAL))
 _LEARNING = ("Learning", Look("hourglass", theme.NEUTRAL))
+_UNJUDGED = {
+    State.LEARNING: _LEARNING,
+    State.MONITORING: _LEARNING,
+    State.AF: ("AF rate", Look("activity", theme.ALERT)),
+    State.NO_SIGNAL: ("Unknown", Look("circle-question-mark", theme.NEUTRAL)),
+}
 
 
 def draw_levels(canvas: Canvas, box: Rect, status: MapStatus) -> None:
     now = status.threats or Threats(State.NO_SIGNAL)
     last = Reading.of(status.latest) if status.latest else None
-    unjudged = _LEARNING if now.state in (State.LEARNING, State.MONITORING) else _UNKNOWN
     shape = {
         "nMAPd75": _amount(last.nmapd75_percent if last else None, "%"),
         "nMAPGradient": _amount(last.nmap_gradient_percent if last else None, "%"),
@@ -40,19 +44,17 @@ def draw_levels(canvas: Canvas, box: Rect, status: MapStatus) -> None:
         (upper, "Morphology", now.morphology, now.morphology_threat, shape),
         (lower, "Rhythm", now.rhythm, now.rhythm_threat, rhythm),
     ):
-        words, look = unjudged if level is None else LEVELS[level]
-        is_imminent = level is Level.IMMINENT
-        edge = look.tone.strong if is_imminent else theme.LINE
-        canvas.panel(card, look.tone.soft if is_imminent else theme.WHITE, edge)
-        widgets.badge(
-            canvas, look.icon, (card.x + 40, card.y + 40), 26, look.tone, solid=is_imminent
-        )
+        words, look = _UNJUDGED[now.state] if level is None else LEVELS[level]
+        is_grave = look.tone is theme.ALERT
+        edge = look.tone.strong if is_grave else theme.LINE
+        canvas.panel(card, look.tone.soft if is_grave else theme.WHITE, edge)
+        widgets.badge(canvas, look.icon, (card.x + 40, card.y + 40), 26, look.tone, solid=is_grave)
         line = Rect(card.x + 76, card.y + 12, card.width - 84, 22)
         canvas.text(title, line, theme.TAG, theme.MUTED)
         canvas.text(words, line.move(0, 22).move_to(height=32), theme.TITLE, look.tone.strong)
         bar = Rect(card.x + 16, card.y + 76, card.width - 32, 10)
-        canvas.panel(bar, theme.PAGE)
-        if level is not None:
+        if level is not None:  # An empty bar would read as no threat.
+            canvas.panel(bar, theme.PAGE)
             filled = bar.move_to(width=max(bar.width * threat // 100, bar.height))
             canvas.panel(filled, look.tone.strong)
         rows = widgets.split(Rect(bar.x, bar.bottom + 8, bar.width, 48), len(features), 0)

@@ -1,7 +1,8 @@
 """A MAP session's trends, over an hour or over two weeks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import groupby
 
 from pygame import Rect
 
@@ -19,7 +20,8 @@ from afscreen_ui.pages.sessions import SessionsPage
 HOUR_S = 3600
 SPANS = {"1 h": HOUR_S, "6 h": 6 * HOUR_S, "24 h": 24 * HOUR_S, "All": None}
 
-_Series = dict[str, Callable[[TrendPoint], float | None]]
+_Value = Callable[[TrendPoint], float | None]
+_Series = dict[str, _Value]
 _THREATS: _Series = {
     "morphology": lambda point: point.morphology_threat,
     "rhythm": lambda point: point.rhythm_threat,
@@ -120,12 +122,7 @@ def _draw(
     if history is None or not (points := history.points):
         canvas.text("The trend starts after a minute.", box, theme.SMALL, theme.MUTED, "centre")
         return
-    # The first point is repeated at its start, so that the chart spans the whole of it.
-    times_s = (points[0].start_s, *(point.end_s for point in points))
-    lines = [
-        chart.Line(times_s, tuple(map(value, (points[0], *points))), *pen)
-        for value, pen in zip(series.values(), _PENS, strict=True)
-    ]
+    lines = [_line(points, value, *pen) for value, pen in zip(series.values(), _PENS, strict=True)]
     bands = [
         chart.Band(point.start_s, point.end_s, _AF_SHADE if point.af else _NO_SIGNAL_SHADE)
         for point in points
@@ -135,6 +132,17 @@ def _draw(
     _draw_key(canvas, key, title, series)
     plot = Rect(key.bottomleft, (box.width, box.height - key.height))
     chart.draw_trend(canvas, plot, lines, top, end, bands)
+
+
+def _line(points: Sequence[TrendPoint], value: _Value, colour: str, dashed: bool) -> chart.Line:
+    """Through the middle of each point, and out to both ends of each run of them."""
+    times_s: list[float] = []
+    values: list[float | None] = []
+    for _, group in groupby(points, lambda point: value(point) is None):
+        run = list(group)
+        times_s += [run[0].start_s, *((it.start_s + it.end_s) / 2 for it in run), run[-1].end_s]
+        values += map(value, [run[0], *run, run[-1]])
+    return chart.Line(tuple(times_s), tuple(values), colour, dashed)
 
 
 def _draw_key(canvas: Canvas, box: Rect, title: str, series: _Series) -> None:
