@@ -108,7 +108,7 @@ def then(time_s, *states, taps=(), **changes):
 
 
 def alarm_during_a_screen(ui):
-    ui.publish(ScreenProgress(ScreenPhase.RECORDING, "1042", 12.0), Touch(True, True, 72))
+    ui.publish(ScreenProgress(ScreenPhase.RECORDING, "1042", elapsed_s=12.0), Touch(True, True, 72))
     ui.publish(trace(3), MapAlarms((AlarmCause.MORPHOLOGY, AlarmCause.RHYTHM)))
 
 
