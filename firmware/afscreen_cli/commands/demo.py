@@ -100,8 +100,9 @@ def _show_map(socket: Path, screenshots: Path, as_json: bool) -> Path:
         if as_json:
             print_json({**vars(now), "simulated": True})
         else:
-            threats = f"morphology threat {now.morphology_level}, rhythm threat {now.rhythm_level}"
-            stdout.print(f"Simulated patient, minute {now.time_s / 60:.0f}: {now.state}, {threats}")
+            levels = f", morphology threat {now.morphology_level}, rhythm threat {now.rhythm_level}"
+            said = now.state if now.state == "af" else now.state + levels  # AF has no threats.
+            stdout.print(f"Simulated patient, minute {now.time_s / 60:.0f}: {said}")
     return screenshots / "map-triangle.png"
 
 
