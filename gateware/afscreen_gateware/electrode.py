@@ -158,7 +158,7 @@ def to_counts(trace: ArrayLike, fs: float) -> NDArray[np.uint8]:
 
     low, high = _usual_range(median_filter(values, 5, mode="nearest"))
     scaled = LOW_COUNT + (values - low) * ((HIGH_COUNT - LOW_COUNT) / (high - low or np.inf))
-    return np.clip(np.rint(scaled), 0, 255).astype(np.uint8)
+    return np.asarray(np.clip(np.rint(scaled), 0, 255), np.uint8)
 
 
 def _usual_range(values: Floats) -> tuple[float, float]:

@@ -56,13 +56,14 @@ AMPLITUDES = 5  # Events in the plateau amplitude's median filter.
 
 BASELINE_GAP = 5  # Clears the foot of a slow upstroke.
 BASELINE_STEP = 6
-BASELINE_MAX = 24  # The longest line whose sums fit 32 bits.
+LONGEST_LINE = 24  # Its sums just fit 32 bits.
 MAX_EVENT = 500  # An event is analysed at the next upstroke, or after 1 s.
 PLATEAU_STRIDE = 4
 PLATEAU_SPAN = 12  # The slope is taken over 24 ms on each side of a candidate.
 PLATEAU_BEST_MS = 80  # Where a dome is expected.
 PLATEAU_LAST = 150
-MIN_PLATEAU_QUALITY = 400  # Of 600: position 100, amplitude 400, curvature 100.
+#: Position and curvature give up to 100 each, and the usual plateau amplitude 1000.
+MIN_PLATEAU_QUALITY = 750
 
 # Validation and interpretation
 
@@ -72,6 +73,11 @@ MAX_CL_MS = 2000
 #: A plateau or baseline within a count of the ADC's range has probably been clipped.
 LOWEST_LEVEL = 1 * 8
 HIGHEST_LEVEL = 254 * 8
+#: An event falls more slowly than it rises, and noise does not. This is the least time from MAPd25
+#: to MAPd50 when the whole height is gained within `GRADIENT_SPAN`.
+MIN_FALL_MS = 8
+#: Trust gains 1 with a verified event and loses 2 with any other. Below 0 there is no signal.
+MAX_TRUST = 6
 SERIES = 15  # Events in a median filter: two ectopic beats spoil only six differences.
 SERIES_READY = 8
 MAX_DISAGREEMENTS = 16  # Events at odds with the heart rate before the template is dropped.

@@ -103,7 +103,7 @@ STATUS = (
     _add("rhythm_threat", _R, 7, "0 to 100. Without a signal, the last value stays."),
     _add("morphology_level", _R, 2, "0 none, 1 watch, 2 elevated, 3 imminent."),
     _add("rhythm_level", _R, 2, "0 none, 1 watch, 2 elevated, 3 imminent."),
-    _add("heart_rate_bpm", _R, 11, "From the autocovariance; 0 if unknown."),
+    _add("heart_rate_bpm", _R, 12, "From the autocovariance; 0 if unknown."),
     _add("snr", _R, 11, "Plateau amplitude over RMS noise."),
     _add("amplitude", _R, 8, "Median plateau amplitude, in counts."),
 )

@@ -10,6 +10,7 @@ from afscreen_gateware.errors import GatewareError
 from afscreen_gateware.events import Event, State, Status
 from afscreen_gateware.model.extraction import Area, Baseline, fit_baseline
 from afscreen_gateware.model.interpretation import Interpreter, level_of
+from afscreen_gateware.model.operations import clamp
 from afscreen_gateware.model.preprocessing import Signals, Window
 from afscreen_gateware.model.segmentation import Detection, Segmenter
 from afscreen_gateware.settings import InitialValues, Settings
@@ -42,6 +43,7 @@ class Model:
         self._last_found = self._last_usable = start_sample
         self._last_upstroke_ms: int | None = None
         self._disagreements = 0
+        self._trust = p.MAX_TRUST
         self._events: list[Event] = []
 
     @property
@@ -116,7 +118,7 @@ class Model:
         shift = after.level - before.level if before.flat and after.flat else 0
         drift = shift * 256 // (end - upstroke.position)
         start = upstroke.area_start(settings)
-        area = Area(self._signals.smooth, upstroke, start, end, before.level, drift)
+        area = Area(self._signals, upstroke, start, end, self._window.noise, before.level, drift)
         plateau = area.find_plateau(self._segmenter.amplitude)
         height = plateau.level - area.baseline_at(plateau.position)
         mapd25, mapd50, mapd75, mapd90 = (
@@ -128,7 +130,15 @@ class Model:
             cl_ms = 0
         self._last_upstroke_ms = upstroke.time_ms
         too_fast = 0 < cl_ms < p.MINUTE_MS // settings.af_max_bpm * 7 // 8
-        verified = mapd50 > 0 and height >= p.MIN_AMPLITUDE and not too_fast
+        verified = (
+            height >= p.MIN_AMPLITUDE
+            and (mapd50 - mapd25) * upstroke.rise >= p.MIN_FALL_MS * height
+            and not too_fast
+        )
+        self._trust = clamp(self._trust + (1 if verified else -2), -p.MAX_TRUST, p.MAX_TRUST)
+        if self._trust < 0:
+            self._lose_signal(end)
+            return
         valid = (
             verified
             and p.MIN_MAPD75_MS <= mapd75 <= p.MAX_MAPD75_MS
@@ -146,7 +156,7 @@ class Model:
             mapd75_ms=mapd75,
             mapd90_ms=mapd90,
             baseline=(before.level + 4) // 8,
-            plateau_ms=upstroke.ms_until(plateau.position),
+            plateau_ms=area.ms_until(plateau.position),
             plateau_level=(plateau.level + 4) // 8,
             match_percent=found.match_percent,
         )
@@ -155,7 +165,11 @@ class Model:
         # In AF an event may be cut short by the next, and still tell the rate.
         if valid or (verified and 0 < cl_ms <= p.MINUTE_MS // settings.af_min_bpm):
             self._last_usable = self._segmenter.cursor
-            event = self._interpreter.add_features(event, steady=abs(shift) <= height // 16)
+            # At the slope between MAPd50 and MAPd75, this is the time to fall the whole height.
+            fall_ms = max(mapd75 - mapd50, 0) * 4
+            drift_ms = min(abs(after.level - before.level) * fall_ms // height, p.MAX_MAPD75_MS)
+            noise_ms = self._window.noise * fall_ms // height
+            event = self._interpreter.add_features(event, drift_ms, noise_ms)
             self._interpreter.judge(settings, may_learn=self._check_rate())
         self._emit(event)
         if self._segmenter.cursor - self._last_usable > p.SILENCE:

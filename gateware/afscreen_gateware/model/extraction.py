@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from afscreen_gateware import parameters as p
-from afscreen_gateware.model.operations import Trace, clamp, fit_line
+from afscreen_gateware.model.operations import clamp, fit_line
 from afscreen_gateware.model.preprocessing import Signals
 from afscreen_gateware.settings import Settings
 
@@ -11,6 +11,7 @@ from afscreen_gateware.settings import Settings
 @dataclass(frozen=True)
 class Upstroke:
     position: int  #: The first sample of the clean signal above half height.
+    rise: int  #: The gradient at its steepest.
     fine: int  #: From there to the fitted line's half height: −16 to 0.
 
     @property
@@ -23,9 +24,9 @@ class Upstroke:
         fine = self.fine + settings.blanking_ms * p.FINE_PER_MS + p.SMOOTH_DELAY_FINE
         return self.position + (fine + p.FINE // 2) // p.FINE
 
-    def ms_until(self, position: int, fine: int = 0) -> int:
-        """The time from the upstroke to a place in the smoothed signal."""
-        fine += (position - self.position) * p.FINE - self.fine - p.SMOOTH_DELAY_FINE
+    def ms_until(self, position: int, fine: int) -> int:
+        """The time from the upstroke to a place in the clean signal."""
+        fine += (position - self.position) * p.FINE - self.fine
         return (fine + p.FINE_PER_MS // 2) // p.FINE_PER_MS
 
 
@@ -38,7 +39,7 @@ def fit_upstroke(signals: Signals, steep: int) -> Upstroke:
     a, b, c, d = clean.span(position - 2, 4)
     line = fit_line([a, b, c, d] if 2 * min(b - a, d - c) >= c - b else [b, c])
     fine = (half - line.mean) * p.FINE * p.FINE // max(line.slope, 1) - p.FINE // 2
-    return Upstroke(position, clamp(fine, -p.FINE, 0))
+    return Upstroke(position, signals.gradient[top], clamp(fine, -p.FINE, 0))
 
 
 @dataclass(frozen=True)
@@ -53,13 +54,13 @@ def fit_baseline(signals: Signals, upstroke: int, amplitude: int, noise: int) ->
     tolerance = (noise + amplitude // 128) ** 2
     length = p.BASELINE_STEP
     line = fit_line(clean.span(end - length, length))
-    while length < p.BASELINE_MAX:
+    while length < p.LONGEST_LINE:
         longer = fit_line(clean.span(end - length - p.BASELINE_STEP, length + p.BASELINE_STEP))
         if longer.error > tolerance:
             break
         line, length = longer, length + p.BASELINE_STEP
     if abs(line.slope) * length <= (amplitude // 32 + 2 * noise) * p.FINE:
-        return Baseline(line.mean, flat=length == p.BASELINE_MAX)
+        return Baseline(line.mean, flat=length == p.LONGEST_LINE)
     level = line.mean + line.slope * (length // 2 + p.BASELINE_GAP) // p.FINE
     # An offshoot levels out, so the line may run below the lowest sample at the upstroke's foot.
     foot = min(signals.raw.span(end - p.DESPIKE_TAPS // 2, p.BASELINE_GAP)) * 8
@@ -77,39 +78,43 @@ class Plateau:
 class Area:
     """The part of the smoothed signal that belongs to one event."""
 
-    smooth: Trace
+    signals: Signals
     upstroke: Upstroke
     start: int
     end: int
+    noise: int
     baseline: int
     drift: int  #: Of the baseline, in 256ths of a level a sample.
 
     def baseline_at(self, position: int) -> int:
-        elapsed = position - self.upstroke.position + p.BASELINE_MAX // 2
+        elapsed = position - self.upstroke.position + p.LONGEST_LINE // 2
         return self.baseline + self.drift * elapsed // 256
+
+    def ms_until(self, position: int) -> int:
+        return self.upstroke.ms_until(position, -p.SMOOTH_DELAY_FINE)
 
     def find_plateau(self, amplitude: int) -> Plateau:
         """The best of the places where the slope is zero, if it is good enough."""
-        maximum = Plateau(False, self.start, self.smooth[self.start])
+        smooth = self.signals.smooth
+        maximum = Plateau(False, self.start, smooth[self.start])
         best, best_quality = None, p.MIN_PLATEAU_QUALITY
-        dwell = amplitude // 128
         last = min(self.end - p.PLATEAU_SPAN, self.start + p.PLATEAU_LAST)
         for position in range(self.start + p.PLATEAU_STRIDE, last, p.PLATEAU_STRIDE):
-            level = self.smooth[position]
+            level = smooth[position]
             if 2 * level < maximum.level + self.baseline:
                 break
             if level > maximum.level:
                 maximum = Plateau(False, position, level)
-            rise = level - self.smooth[max(position - p.PLATEAU_SPAN, self.start)]
-            fall = level - self.smooth[position + p.PLATEAU_SPAN]
-            if min(rise, fall) + dwell < 0 or position - self.start < 2 * p.PLATEAU_STRIDE:
+            rise = level - smooth[max(position - p.PLATEAU_SPAN, self.start)]
+            fall = level - smooth[position + p.PLATEAU_SPAN]
+            # The slope crosses zero if both are positive, and dwells on it if they nearly are.
+            if min(rise, fall) + amplitude // 128 < 0 or position == self.start + p.PLATEAU_STRIDE:
                 continue
-            quality = (
-                100 - abs(self.upstroke.ms_until(position) - p.PLATEAU_BEST_MS) // 4
-                + 400 - (maximum.level - level) * 400 // amplitude
-                + clamp((rise + fall) * 1000 // amplitude, 0, 100)
-            )  # fmt: skip
-            if quality > best_quality or (best and level > best.level + dwell):
+            position_quality = 100 - abs(self.ms_until(position) - p.PLATEAU_BEST_MS) // 8
+            amplitude_quality = (level - self.baseline) * 1000 // amplitude
+            curvature_quality = clamp((rise + fall) * 500 // amplitude, 0, 100)
+            quality = position_quality + amplitude_quality + curvature_quality
+            if quality > best_quality:
                 best, best_quality = Plateau(True, position, level), quality
         return best or maximum
 
@@ -117,12 +122,21 @@ class Area:
         """MAPd`percent`, or 0 if the signal does not fall so far."""
         base = self.baseline_at(plateau.position)
         target = base + (plateau.level - base) * (100 - percent) // 100
-        points = self.smooth.span(plateau.position, max(self.end - plateau.position, 0))
+        points = self.signals.smooth.span(plateau.position, max(self.end - plateau.position, 0))
         for i, level in enumerate(points):
             limit = target + self.drift * i // 256
             if level < limit:
-                position = plateau.position + i
-                fall = max(self.smooth[position - 1] - level, 1)
-                early = min((limit - level) * p.FINE // fall, p.FINE)
-                return self.upstroke.ms_until(position, -early)
+                return self._fit_crossing(plateau.position + i - p.SMOOTH_LEAD, limit)
         return 0
+
+    def _fit_crossing(self, near: int, limit: int) -> int:
+        """Where a line through the samples around `near` meets the limit.
+
+        A longer line averages more noise but cuts corners, so it spans a fall of ten noises.
+        """
+        fall = self.signals.smooth[near - 4] - self.signals.smooth[near + 12]
+        half = clamp(self.noise * 80 // max(fall, 1), 2, p.LONGEST_LINE // 2)
+        half = max(min(half, self.end - p.BASELINE_GAP - near), 1)
+        line = fit_line(self.signals.clean.span(near - half, 2 * half))
+        fine = (line.mean - limit) * p.FINE * p.FINE // max(-line.slope, 1) - p.FINE // 2
+        return max(self.upstroke.ms_until(near, clamp(fine, -half * p.FINE, half * p.FINE)), 1)

@@ -17,14 +17,16 @@ def permille(value: int, reference: int) -> int:
     return min(value * 1000 // max(reference, 1), p.MAX_PERMILLE)
 
 
-def morphology_threat(now: InitialValues, initial: InitialValues, settings: Settings) -> int:
-    """The larger of the two features' threats, without what a change of rate explains."""
+def morphology_threat(
+    now: InitialValues, initial: InitialValues, doubt_ms: int, settings: Settings
+) -> int:
+    """The larger of the two features' threats, without what rate or drift can explain."""
     cycle = permille(now.cl_ms, initial.cl_ms)
-    mapd75 = permille(now.mapd75_ms, initial.mapd75_ms)
+    mapd75 = permille(now.mapd75_ms + doubt_ms, initial.mapd75_ms)
     # Slowing lowers nMAPd75 but not MAPd75, and speeding up the reverse: both must fall.
     drop = 1000 - max(mapd75, permille(mapd75, cycle))
     # The gradient must rise by more than the cycle has changed, whichever way.
-    gradient = permille(now.gradient_ms, initial.gradient_ms)
+    gradient = permille(max(now.gradient_ms - doubt_ms, 0), initial.gradient_ms)
     rise = min(permille(gradient, cycle), gradient * cycle // 1000) - 1000
     threat = max(
         drop * 10 // settings.mapd75_drop_percent, rise * 10 // settings.gradient_rise_percent
@@ -38,7 +40,7 @@ class Interpreter:
         self.state = State.LEARNING
         self.morphology_threat = self.rhythm_threat = 0
         self.cycles, self._mapd75s, self._gradients = Series(), Series(), Series()
-        self._cl_changes, self._mapd75_changes = Series(), Series()
+        self._cl_changes, self._mapd75_changes, self._drifts = Series(), Series(), Series()
         self._last_cl_ms = self._last_mapd75_ms = 0
         self._learnt: list[InitialValues] = []
 
@@ -49,19 +51,24 @@ class Interpreter:
         self.cycles.clear()
         self._mapd75s.clear()
         self._gradients.clear()
+        self._drifts.clear()
         self._cl_changes.clear()
         self._mapd75_changes.clear()
 
-    def add_features(self, event: Event, steady: bool) -> Event:
-        """Fill in the paper's four features, and feed the median filters."""
+    def add_features(self, event: Event, drift_ms: int, noise_ms: int) -> Event:
+        """Fill in the paper's four features, and feed the median filters.
+
+        `drift_ms` and `noise_ms` say how far the baseline's move and the noise could shift MAPd75.
+        """
         cl_ms, mapd75_ms = event.cl_ms, event.mapd75_ms if event.valid else 0
         if cl_ms and self._last_cl_ms:
             event = replace(event, delta_cl_ms=cl_ms - self._last_cl_ms)
             self._cl_changes.add(abs(event.delta_cl_ms))
         if mapd75_ms and self._last_mapd75_ms:
             event = replace(event, delta_mapd75_ms=mapd75_ms - self._last_mapd75_ms)
-            # A moving baseline moves MAPd75 with it, which says nothing about the rhythm.
-            self._mapd75_changes.add(abs(event.delta_mapd75_ms) if steady else 0)
+            change = abs(event.delta_mapd75_ms)
+            doubt_ms = drift_ms + 2 * self._drifts.median + p.NOISE_MARGIN * noise_ms
+            self._mapd75_changes.add(change if change > doubt_ms else 0)
         self._last_cl_ms, self._last_mapd75_ms = cl_ms, mapd75_ms
         if cl_ms:
             self.cycles.add(cl_ms)
@@ -70,6 +77,7 @@ class Interpreter:
         gradient_ms = max(mapd75_ms - event.mapd25_ms, 1)
         self._mapd75s.add(mapd75_ms)
         self._gradients.add(gradient_ms)
+        self._drifts.add(drift_ms)
         if not self.initial:
             return event
         return replace(
@@ -90,7 +98,8 @@ class Interpreter:
         if self._mapd75s.ready:
             now = InitialValues(self._mapd75s.median, self._gradients.median, self.cycles.median)
             if self.initial:
-                self.morphology_threat = morphology_threat(now, self.initial, settings)
+                doubt_ms = self._drifts.median // 3
+                self.morphology_threat = morphology_threat(now, self.initial, doubt_ms, settings)
             elif may_learn and not in_af:
                 self._learn(now, settings)
         if self._cl_changes.ready:

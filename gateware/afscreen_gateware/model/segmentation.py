@@ -99,7 +99,8 @@ class Segmenter:
         # A spike is over by the end of blanking, and a burst of noise has no quiet around it.
         height = self._signals.smooth[upstroke.area_start(settings)] - baseline.level
         noise = rms_noise(self._signals.raw, position - 3 * p.NOISE_LINE, p.LOCAL_LINES)
-        if height < max(self.amplitude // 5, settings.min_snr * noise):
+        dip = self._signals.clean[position + p.DESPIKE_TAPS] * 8 - baseline.level
+        if height < max(self.amplitude // 5, settings.min_snr * noise) or dip < height // 2:
             return None
 
         match = self._template.match_percent(position) if self._template else 0

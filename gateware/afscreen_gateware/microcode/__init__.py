@@ -1,0 +1,1 @@
+"""The analysis manager's instruction set, and a compiler to it from a subset of Python."""

@@ -1,0 +1,117 @@
+"""The schedule: take a step of samples, then run whatever that has made due."""
+
+from afscreen_gateware import parameters as p
+from afscreen_gateware.microcode.machine import variable
+from afscreen_gateware.microprogram import extraction, interpretation, segmentation, validation
+from afscreen_gateware.microprogram import operations as op
+from afscreen_gateware.microprogram.extraction import Area, Baseline, Plateau, Upstroke
+from afscreen_gateware.microprogram.ports import PERIODS, Host, Sampling
+from afscreen_gateware.microprogram.preprocessing import Window, measure_window
+from afscreen_gateware.microprogram.report import Record, clear_record, emit, publish_status
+from afscreen_gateware.microprogram.segmentation import Segmenter
+
+
+class Schedule:
+    window_start = variable()
+    last_found = variable()
+    last_usable = variable()
+
+
+def open_event() -> None:
+    Area.open = True
+    Area.upstroke = Upstroke.position
+    Area.rise = Upstroke.rise
+    Area.fine = Upstroke.fine
+    Area.baseline = Baseline.level
+    Area.flat = Baseline.flat
+    Area.match_percent = Segmenter.match_percent
+    Schedule.last_found = Segmenter.cursor
+
+
+def measure_event() -> None:
+    shift = Baseline.level - Area.baseline if Area.flat and Baseline.flat else 0
+    Area.drift = shift * 256 // (Area.end - Area.upstroke)
+    extraction.find_plateau()
+    clear_record()
+    Record.beat = True
+    Record.plateau = Plateau.found
+    Record.mapd25_ms = extraction.repolarisation_ms(25)
+    Record.mapd50_ms = extraction.repolarisation_ms(50)
+    Record.mapd75_ms = extraction.repolarisation_ms(75)
+    Record.mapd90_ms = extraction.repolarisation_ms(90)
+    Record.baseline = (Area.baseline + 4) // 8
+    Record.plateau_ms = extraction.ms_until(Plateau.position, -p.SMOOTH_DELAY_FINE)
+    Record.plateau_level = (Plateau.level + 4) // 8
+    Record.match_percent = Area.match_percent
+
+
+def interpret_event(height: int) -> None:
+    Schedule.last_usable = Segmenter.cursor
+    fall_ms = max(Record.mapd75_ms - Record.mapd50_ms, 0) * 4
+    drift_ms = min(abs(Baseline.level - Area.baseline) * fall_ms // height, p.MAX_MAPD75_MS)
+    noise_ms = Window.noise * fall_ms // height
+    mapd75_ms = Record.mapd75_ms if Record.valid else 0
+    interpretation.add_features(Record.cl_ms, Record.mapd25_ms, mapd75_ms, drift_ms, noise_ms)
+    interpretation.judge(validation.check_rate())
+
+
+def close_event(end: int) -> None:
+    """Analyse the open event. `Baseline` is the one after it."""
+    Area.open = False
+    Area.end = end
+    measure_event()
+    offset_ms = (Area.fine + p.FINE_PER_MS // 2) // p.FINE_PER_MS - p.DESPIKE_DELAY_MS
+    time_ms = Area.upstroke * p.SAMPLE_MS + offset_ms
+    Record.cl_ms = validation.cycle_ms(time_ms)
+    height = Plateau.level - Plateau.baseline
+    verified = validation.verify(height)
+    if validation.Checks.trust < 0:
+        validation.lose_signal(end)
+        return
+    if verified:
+        segmentation.adapt(Area.upstroke, Record.mapd50_ms, min(height, p.HIGHEST_LEVEL))
+    if Record.valid or (verified and 0 < Record.cl_ms <= p.MINUTE_MS // Host.af_min_bpm):
+        interpret_event(height)
+    emit(time_ms)
+    if Segmenter.cursor - Schedule.last_usable > p.SILENCE:
+        validation.lose_signal(end)
+
+
+def search() -> None:
+    if segmentation.advance():
+        if Area.open:
+            close_event(Upstroke.position)
+        open_event()
+    elif Area.open and Segmenter.cursor - Area.upstroke >= p.MAX_EVENT:
+        extraction.fit_baseline(Area.upstroke + p.MAX_EVENT)
+        close_event(Area.upstroke + p.MAX_EVENT)
+    if Segmenter.cursor - Schedule.last_found > p.RECOVERY:
+        segmentation.forget()
+    if Segmenter.cursor - Schedule.last_usable > p.SILENCE and not Area.open:
+        validation.lose_signal(Segmenter.cursor)
+
+
+def step() -> None:
+    if Sampling.count - Schedule.window_start >= p.WINDOW:
+        measure_window(Schedule.window_start)
+        Schedule.window_start += p.HOP
+        if not Window.usable:
+            Area.open = False
+            validation.lose_signal(Segmenter.cursor)
+            Segmenter.cursor = max(Segmenter.cursor, Schedule.window_start + p.MARGIN)
+    while Window.usable and Sampling.count - Segmenter.cursor >= p.LOOKAHEAD:
+        search()
+    publish_status()
+
+
+def main() -> None:
+    if Host.same_patient:
+        interpretation.set_initial(Host.saved_mapd75_ms, Host.saved_gradient_ms, Host.saved_cl_ms)
+    Schedule.window_start = Schedule.last_found = Schedule.last_usable = Sampling.count
+    Segmenter.cursor = Sampling.count + p.MARGIN
+    op.clear(PERIODS)
+    segmentation.forget()
+    interpretation.clear_series()
+    while True:
+        Sampling.take = p.STEP
+        step()

@@ -1,0 +1,124 @@
+"""The manager's wires to the other modules, and its memories.
+
+Writing `Sampling.take` or `Scan.run` holds the manager until that work is done.
+"""
+
+from enum import IntEnum
+from itertools import count
+from typing import cast
+
+from afscreen_gateware import parameters as p
+from afscreen_gateware.microcode.machine import Bank, Port
+from afscreen_gateware.registers import REGISTERS, Access
+
+_inputs, _outputs = count(), count()
+
+
+def _input(bits: int) -> int:
+    return cast(int, Port(next(_inputs), bits, is_output=False))
+
+
+def _output(bits: int, signed: bool = False) -> int:
+    return cast(int, Port(next(_outputs), bits, is_output=True, signed=signed))
+
+
+def _register(name: str) -> int:
+    register = REGISTERS[name]
+    return (_output if register.access is Access.READ else _input)(register.bits)
+
+
+raw, clean, smooth, gradient, work = (cast(list[int], bank) for bank in Bank)
+
+# Where things are in work memory. A series is its median, its size, its next slot and its values.
+WORK_WORDS = 512
+SCRATCH = 0
+TEMPLATE = SCRATCH + p.WINDOW_POINTS
+_SERIES = count(TEMPLATE + p.TEMPLATE_MAX_POINTS, 3 + p.SERIES)
+PERIODS, AMPLITUDES, CYCLES, MAPD75S, GRADIENTS, DRIFTS, CL_CHANGES, MAPD75_CHANGES = (
+    next(_SERIES) for _ in range(8)
+)
+
+
+class Unit(IntEnum):
+    LINE_FIT = 0
+    CORRELATOR = 1
+    MEDIAN = 2
+    DETECTOR = 3
+
+
+class Sampling:
+    take = _output(6)
+    count = _input(32)
+
+
+class Scan:
+    """Streams `count` points of a signal, beside as many words of work memory, to a unit."""
+
+    signal = _output(2)
+    start = _output(12)
+    stride = _output(4)
+    work_start = _output(9)
+    count = _output(10)
+    run = _output(2)
+
+
+class LineFit:
+    total = _input(13)
+    running_totals = _input(17)
+    squares = _input(21)
+
+
+class Correlator:
+    signal_offset = _output(11)
+    work_offset = _output(11)
+    total = _input(32)
+
+
+class Median:
+    rank = _output(8)
+    value = _input(16)
+
+
+class Detector:
+    limit = _output(16, signed=True)
+    ramp = _output(16, signed=True)
+    falling = _output(1)
+    index = _input(10)
+
+
+class Fifo:
+    begin = _output(1)
+    field = _output(16)
+    end = _output(1)
+
+
+class Host:
+    """The registers of the same names, and whether the last restart kept the patient."""
+
+    same_patient = _input(1)
+    saved_mapd75_ms = _register("saved_mapd75_ms")
+    saved_gradient_ms = _register("saved_gradient_ms")
+    saved_cl_ms = _register("saved_cl_ms")
+    blanking_ms = _register("blanking_ms")
+    mapd75_drop_percent = _register("mapd75_drop_percent")
+    gradient_rise_percent = _register("gradient_rise_percent")
+    delta_cl_ms = _register("delta_cl_ms")
+    delta_mapd75_ms = _register("delta_mapd75_ms")
+    af_min_bpm = _register("af_min_bpm")
+    af_max_bpm = _register("af_max_bpm")
+    learning_events = _register("learning_events")
+    min_snr = _register("min_snr")
+    state = _register("state")
+    morphology_threat = _register("morphology_threat")
+    rhythm_threat = _register("rhythm_threat")
+    morphology_level = _register("morphology_level")
+    rhythm_level = _register("rhythm_level")
+    heart_rate_bpm = _register("heart_rate_bpm")
+    snr = _register("snr")
+    amplitude = _register("amplitude")
+    initial_mapd75_ms = _register("initial_mapd75_ms")
+    initial_gradient_ms = _register("initial_gradient_ms")
+    initial_cl_ms = _register("initial_cl_ms")
+
+
+GROUPS = Sampling, Scan, LineFit, Correlator, Median, Detector, Fifo, Host

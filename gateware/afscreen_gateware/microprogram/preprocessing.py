@@ -1,0 +1,70 @@
+"""Step 1: each window's normalising amplitude, noise and heart rate."""
+
+from afscreen_gateware import parameters as p
+from afscreen_gateware.microcode.machine import Bank, variable
+from afscreen_gateware.microprogram import operations as op
+from afscreen_gateware.microprogram.ports import (
+    AMPLITUDES,
+    PERIODS,
+    SCRATCH,
+    Correlator,
+    Host,
+    work,
+)
+
+
+class Window:
+    amplitude = variable()
+    noise = variable(p.MIN_NOISE)
+    usable = variable()
+
+
+def rms_noise(start: int, lines: int) -> int:
+    for address in range(SCRATCH, SCRATCH + lines):
+        work[address] = op.line_error(Bank.RAW, start, p.NOISE_LINE)
+        start += p.NOISE_LINE
+    return max(op.square_root(op.select(SCRATCH, lines, lines // 2)), p.MIN_NOISE)
+
+
+def covariance(first: int, lag: int) -> int:
+    start = first + lag * p.WINDOW_STRIDE
+    return op.correlate(start, p.WINDOW_STRIDE, SCRATCH, p.WINDOW_POINTS - lag)
+
+
+def period_ms(first: int) -> int:
+    here = trough = covariance(first, 0)
+    needed = here // 4
+    after = covariance(first, 1)
+    period = 0
+    for lag in range(1, p.MAX_LAG):
+        before = here
+        here = after
+        after = covariance(first, lag + 1)
+        trough = min(trough, here)
+        if before < here >= after and here - trough > needed:
+            needed = (here - trough) * 3 // 2
+            bend = (2 * here - before - after) // p.WINDOW_STRIDE + 1
+            period = lag * (p.WINDOW_STRIDE * p.SAMPLE_MS) + (after - before) // bend
+    return period
+
+
+def measure_window(start: int) -> None:
+    Window.noise = rms_noise(start, p.WINDOW // p.NOISE_LINE)
+    first = start + (p.WINDOW_STRIDE - 1)
+    mean = op.copy_points(first, p.WINDOW_STRIDE, SCRATCH, p.WINDOW_POINTS)
+    plateau = op.select(SCRATCH, p.WINDOW_POINTS, p.PLATEAU_RANK)
+    Window.amplitude = plateau - op.select(SCRATCH, p.WINDOW_POINTS, p.BASELINE_RANK)
+    Window.usable = Window.amplitude >= max(p.MIN_AMPLITUDE, Host.min_snr * Window.noise)
+    if not Window.usable:
+        op.clear(PERIODS)
+        return
+    Correlator.signal_offset = Correlator.work_offset = mean
+    period = period_ms(first)
+    if period:
+        op.add(PERIODS, p.PERIODS, period)
+
+
+def plateau_amplitude() -> int:
+    """What every threshold is normalised by."""
+    median = work[AMPLITUDES]
+    return max(median if median else Window.amplitude, p.MIN_AMPLITUDE)

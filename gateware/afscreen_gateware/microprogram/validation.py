@@ -1,0 +1,64 @@
+"""Step 5: physiological limits, the heart rate against the cycle length, and loss of signal."""
+
+from afscreen_gateware import parameters as p
+from afscreen_gateware.events import State
+from afscreen_gateware.microcode.machine import variable
+from afscreen_gateware.microprogram import operations as op
+from afscreen_gateware.microprogram.extraction import Area, Plateau
+from afscreen_gateware.microprogram.interpretation import Verdict, clear_series
+from afscreen_gateware.microprogram.ports import CYCLES, PERIODS, Host, work
+from afscreen_gateware.microprogram.report import Record, clear_record, emit
+from afscreen_gateware.microprogram.segmentation import forget
+
+
+class Checks:
+    has_upstroke = variable()
+    last_upstroke_ms = variable()
+    disagreements = variable()
+    trust = variable(p.MAX_TRUST)
+
+
+def cycle_ms(time_ms: int) -> int:
+    cl_ms = time_ms - Checks.last_upstroke_ms
+    if not Checks.has_upstroke or cl_ms > p.MAX_CL_MS:
+        cl_ms = 0
+    Checks.has_upstroke = True
+    Checks.last_upstroke_ms = time_ms
+    return cl_ms
+
+
+def verify(height: int) -> int:
+    verified = (
+        height >= p.MIN_AMPLITUDE
+        and (Record.mapd50_ms - Record.mapd25_ms) * Area.rise >= p.MIN_FALL_MS * height
+        and not 0 < Record.cl_ms < p.MINUTE_MS // Host.af_max_bpm * 7 // 8
+    )
+    Checks.trust = op.clamp(Checks.trust + (1 if verified else -2), -p.MAX_TRUST, p.MAX_TRUST)
+    Record.valid = (
+        verified
+        and p.MIN_MAPD75_MS <= Record.mapd75_ms <= p.MAX_MAPD75_MS
+        and Area.baseline >= p.LOWEST_LEVEL
+        and Plateau.level <= p.HIGHEST_LEVEL
+    )
+    return verified
+
+
+def check_rate() -> int:
+    if abs(work[CYCLES] - work[PERIODS]) <= work[PERIODS] // 4:
+        Checks.disagreements = 0
+        return True
+    Checks.disagreements += 1
+    if Checks.disagreements >= p.MAX_DISAGREEMENTS:
+        Checks.disagreements = 0
+        forget()
+    return False
+
+
+def lose_signal(position: int) -> None:
+    if Verdict.state != State.NO_SIGNAL:
+        Verdict.state = State.NO_SIGNAL
+        Checks.has_upstroke = False
+        clear_series()
+        forget()
+        clear_record()
+        emit((position - p.UPSTROKE_SEARCH) * p.SAMPLE_MS)
