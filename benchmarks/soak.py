@@ -26,7 +26,6 @@ import psutil
 
 from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
 from afscreen.daemon.map import MapJob
-from afscreen.daemon.upload import UploadJob
 from afscreen.paths import Home
 from afscreen.protocol.client import Client
 from afscreen.protocol.map import AcknowledgeMapAlarms, MapAlarms, MapPhase, MapStatus, StartMap
@@ -80,7 +79,7 @@ def run_daemon(home: Home, port: str, world: Connection) -> None:
         return MapJob(context, Fpga(ask), clock, lambda _: AtOnce())
 
     now_s, _ = ask(None)
-    jobs = (*STANDARD_JOBS, map_job, UploadJob)
+    jobs = (*STANDARD_JOBS, map_job)
     with (
         SteppedLink(port, clock) as link,
         open_daemon(home, link, jobs, simulated=True, clock=clock) as daemon,

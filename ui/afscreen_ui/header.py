@@ -8,6 +8,7 @@ from afscreen_ui.canvas import Canvas
 from afscreen_ui.device import Device
 from afscreen_ui.drawing import text, theme
 from afscreen_ui.page import Go
+from afscreen_ui.upload_status import upload_chip
 
 
 def header(
@@ -44,4 +45,4 @@ def _status(canvas: Canvas, device: Device, simulated: bool) -> int:
     if simulated or (hello and hello.simulated):
         place = (box.left - theme.GAP, box.centery)
         box = widgets.chip(canvas, "Simulated", "flask-conical", place, theme.SIMULATED)
-    return box.left - theme.GAP
+    return upload_chip(canvas, device, (box.left - theme.GAP, box.centery))

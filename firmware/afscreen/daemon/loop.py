@@ -17,6 +17,7 @@ from afscreen.daemon.risk import RiskJob
 from afscreen.daemon.screening import ScreenJob
 from afscreen.daemon.server import Server
 from afscreen.daemon.system import SystemJob
+from afscreen.daemon.upload import UploadJob
 from afscreen.errors import AfscreenError
 from afscreen.paths import Home
 from afscreen.protocol.system import SensorStatus
@@ -36,6 +37,7 @@ STANDARD_JOBS: tuple[JobFactory, ...] = (
     LiveJob,
     HistoryJob,
     ExportJob,
+    UploadJob,
 )
 
 log = logging.getLogger(__name__)

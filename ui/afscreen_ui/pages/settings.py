@@ -15,6 +15,7 @@ from afscreen_ui.header import header
 from afscreen_ui.page import Destination, Page
 from afscreen_ui.pages.about import AboutPage
 from afscreen_ui.pages.export import ExportPage
+from afscreen_ui.pages.upload import UploadPage
 from afscreen_ui.pages.wifi import WifiPage
 
 _CHOICES_WIDTH = 288
@@ -89,6 +90,7 @@ ROWS: tuple[Choice | Link, ...] = (
         "dim_after_s",
         {"30 s": 30, "2 min": 120, "Never": 0},
     ),
+    Link("Upload", "What is waiting for the server", UploadPage),
     Link("Export", "Reports and data to a USB stick", ExportPage),
     Link("About", "Versions, sensor and storage", AboutPage),
 )
