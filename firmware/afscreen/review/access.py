@@ -1,0 +1,99 @@
+"""Signing in: limited attempts, and sign-ins that the server can end."""
+
+import math
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from afscreen.errors import AfscreenError
+from afscreen.review.reviewers import MAX_NAME_LENGTH, Reviewer, Reviewers, name_key
+
+ATTEMPTS_A_NAME = 5
+#: Higher, since a whole ward may share an address.
+ATTEMPTS_AN_ADDRESS = 20
+ATTEMPT_WINDOW_S = 15 * 60
+
+IDLE_S = 30 * 60
+#: A long shift.
+LONGEST_S = 12 * 3600
+
+
+class TooManyAttemptsError(AfscreenError):
+    def __init__(self, wait_s: float) -> None:
+        self.wait_s = math.ceil(wait_s)
+        super().__init__(f"Too many attempts. Try again in {math.ceil(wait_s / 60)} min.")
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    name: str
+    address: str
+    at_s: float
+
+
+@dataclass
+class _SignIn:
+    reviewer: Reviewer
+    started_s: float
+    seen_s: float
+
+
+class Access:
+    """All in memory, so a restart signs everyone out.
+
+    The clock is the time of day, because a monotonic one stops while a laptop sleeps.
+    """
+
+    def __init__(self, reviewers: Reviewers, clock_s: Callable[[], float] = time.time) -> None:
+        self.reviewers = reviewers
+        self._clock_s = clock_s
+        self._lock = threading.Lock()
+        self._attempts: list[_Attempt] = []
+        self._sign_ins: dict[str, _SignIn] = {}
+
+    def sign_in(self, name: str, password: str, address: str) -> str | None:
+        """A new token, or None for a wrong name or password."""
+        attempt = _Attempt(name_key(name)[:MAX_NAME_LENGTH], address, self._clock_s())
+        self._count(attempt)  # Before the slow check, or parallel guesses would all get through.
+        if (reviewer := self.reviewers.verify(name, password)) is None:
+            return None
+        token = secrets.token_urlsafe(32)
+        with self._lock:
+            self._attempts = [
+                a for a in self._attempts if (a.name, a.address) != (attempt.name, address)
+            ]
+            self._sign_ins = {t: s for t, s in self._sign_ins.items() if self._is_live(s)}
+            self._sign_ins[token] = _SignIn(reviewer, attempt.at_s, attempt.at_s)
+        return token
+
+    def reviewer(self, token: str) -> str | None:
+        """Whose token it is. Removing the reviewer, or a new password, ends it."""
+        with self._lock:
+            sign_in = self._sign_ins.get(token)
+            if sign_in and self._is_live(sign_in) and sign_in.reviewer in self.reviewers.all():
+                sign_in.seen_s = self._clock_s()
+                return sign_in.reviewer.name
+            self._sign_ins.pop(token, None)
+        return None
+
+    def sign_out(self, token: str) -> None:
+        with self._lock:
+            self._sign_ins.pop(token, None)
+
+    def _count(self, attempt: _Attempt) -> None:
+        with self._lock:
+            since_s = attempt.at_s - ATTEMPT_WINDOW_S
+            self._attempts = [a for a in self._attempts if a.at_s > since_s]
+            for alike, limit in (
+                ([a for a in self._attempts if a.name == attempt.name], ATTEMPTS_A_NAME),
+                ([a for a in self._attempts if a.address == attempt.address], ATTEMPTS_AN_ADDRESS),
+            ):
+                if len(alike) >= limit:
+                    raise TooManyAttemptsError(alike[0].at_s - since_s)
+            self._attempts.append(attempt)
+
+    def _is_live(self, sign_in: _SignIn) -> bool:
+        now_s = self._clock_s()
+        return now_s - sign_in.seen_s < IDLE_S and now_s - sign_in.started_s < LONGEST_S

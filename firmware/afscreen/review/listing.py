@@ -1,0 +1,65 @@
+"""What a list is asked, and what it answers."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from afscreen.analysis.result import Verdict
+from afscreen.clock import Timestamp
+from afscreen.evaluation.reference import Label
+
+PAGE_ROWS = 25
+
+T = TypeVar("T")
+
+
+class Status(StrEnum):
+    WAITING = "waiting"
+    REVIEWED = "reviewed"
+    ALL = "all"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filters:
+    """None lets everything through."""
+
+    status: Status = Status.ALL
+    verdict: Verdict | None = None
+    patient_code: str | None = None
+    device_id: str | None = None
+    simulated: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedScreen:
+    id: str
+    recorded: Timestamp
+    patient_code: str
+    simulated: bool
+    verdict: Verdict
+    heart_rate_bpm: float | None
+    device_id: str
+    label: Label | None  # Of the latest reading.
+    reviewer: str | None
+
+
+@dataclass(frozen=True)
+class Page(Generic[T]):
+    """`number` counts from 1."""
+
+    rows: list[T]
+    number: int
+    total: int
+
+    @property
+    def last(self) -> int:
+        return last_page(self.total)
+
+    @property
+    def offset(self) -> int:
+        return (self.number - 1) * PAGE_ROWS
+
+
+def last_page(total: int) -> int:
+    return max(1, math.ceil(total / PAGE_ROWS))
