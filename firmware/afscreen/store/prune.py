@@ -13,9 +13,10 @@ _STEP_ROWS = 500
 #: SQLite keeps no queue for its lock, so without a gap a screen could wait until pruning ended.
 _PAUSE_S = 0.03
 
-# The newest session of each monitor may still be running.
+# A reviewer's reading is nowhere else, and the newest session of each monitor may be running.
 _OLDEST_PRUNABLE = """
     SELECT sequence, kind, record_id FROM outbox WHERE state = 'uploaded' AND kind = 'screens'
+        AND record_id NOT IN (SELECT screen_id FROM readings)
     UNION ALL
     SELECT sequence, kind, record_id FROM outbox WHERE state = 'uploaded' AND kind = 'sessions'
         AND record_id NOT IN (
