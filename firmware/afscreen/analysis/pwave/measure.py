@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from afscreen.analysis.pwave.beat_table import BeatTable
 from afscreen.analysis.pwave.outline import Outline, sinus_outline
-from afscreen.analysis.samples import checked
+from afscreen.analysis.samples import Floats, checked
 
 # More beats than five minutes hold would blur the wave, not sharpen it.
 MAX_AVERAGED_S = 300
@@ -36,17 +36,22 @@ class PWave:
     def of(cls, outline: Outline) -> "PWave":
         wave = outline.wave_mv
         phase = np.linspace(0, 1, len(wave))
-        hump = np.sin(np.pi * phase) ** 1.5
         energy = np.cumsum(wave**2) - wave**2 / 2
         peak = int(wave.argmax())
         steepest = peak + int(np.gradient(wave)[peak:].argmin())
         return cls(
             duration_ms=outline.duration_ms,
             inflection_ms=float(phase[steepest] * outline.duration_ms),
-            shape=float(np.sqrt(max(1 - (wave @ hump) ** 2 / (wave @ wave * (hump @ hump)), 0))),
+            shape=float(np.linalg.norm(wave - smooth_hump(wave)) / np.linalg.norm(wave)),
             energy_ratio=float(1 - np.interp(0.5, phase, energy) / energy[-1]),
             magnitude_mv=float(np.ptp(wave)),
         )
+
+
+def smooth_hump(wave_mv: Floats) -> Floats:
+    """The curve sin^1.5, which is close to a healthy P wave, at the height that fits best."""
+    hump = np.sin(np.linspace(0, np.pi, len(wave_mv))) ** 1.5
+    return np.asarray(hump * (wave_mv @ hump) / (hump @ hump))
 
 
 def measure_p_wave(ecg_mv: ArrayLike, fs: float) -> PWave | None:

@@ -26,21 +26,27 @@ QRS_SLOPE_SHARE = 0.05
 T_END_S = 0.38
 # Where the P wave peaks, before the QRS complex begins, and how far from there it may be.
 USUAL_LEAD_MS, LEAD_SPREAD_MS = 108, 160
+# Nearer to the QRS complex than this, a peak is the low-pass filter's ripple.
+MIN_LEAD_MS = 24
 # Three counts of the device's converter.
 MIN_HEIGHT_MV = 0.012
+# Anything shorter is a pacing spike.
+MIN_DURATION_MS = 50
 # How well each beat's wave correlates with the others' mean. Fibrillatory waves can reach the
 # first figure by chance in a few beats, so an irregular rhythm must reach the second.
 MIN_LIKENESS, MIN_IRREGULAR_LIKENESS = 0.4, 0.85
-IRREGULAR_STEP = 0.08
+IRREGULAR_STEP = 0.12
 
 # The score of a pair of ends, for a wave of height 1 and lengths in columns, is the area between
 # the wave and its chord, plus the sharpness of both corners, less a cost for each column and a
-# smaller one for each column away from the usual length. The weights were set on half of LUDB.
+# smaller one for each column away from the usual length. The weights were set on LUDB.
 _CORNER_GAIN = 80
 _COLUMN_COST = 0.3
 _UNUSUAL_COST = 0.2
 _USUAL_LENGTH = _columns(96)
 _SCORE_SPREAD = 0.6
+# The PR segment often slopes down into the QRS complex, so an end within it costs more.
+_PR_LENGTH, _PR_COST = _columns(40), 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +76,14 @@ def sinus_outline(beats: BeatTable) -> Outline | None:
     if np.count_nonzero(chosen) < MIN_BEATS:
         return None
     rr_s = float(np.median(beats.rr_s[chosen]))
-    irregular = np.median(np.abs(np.diff(beats.rr_s[chosen]))) > IRREGULAR_STEP * rr_s
+    irregular = np.mean(np.abs(np.diff(beats.rr_s[chosen]))) > IRREGULAR_STEP * rr_s
     chosen &= beats.rr_s > MIN_RR_SHARE * rr_s
     outline = _outline(beats.rows_mv[chosen], rr_s) if chosen.sum() >= MIN_BEATS else None
-    if outline is None or outline.wave_mv.max() < MIN_HEIGHT_MV:
+    if (
+        outline is None
+        or outline.wave_mv.max() < MIN_HEIGHT_MV
+        or outline.duration_ms < MIN_DURATION_MS
+    ):
         return None
     # Averaging more beats makes a chance likeness smaller.
     needed = min(MIN_IRREGULAR_LIKENESS, MIN_IRREGULAR_LIKENESS * np.sqrt(30 / chosen.sum()))
@@ -121,14 +131,16 @@ def _peak(atrial: Floats) -> tuple[int, int] | None:
         heights = np.minimum(found["prominences"], 1.5 * np.abs(atrial[peaks] - atrial[-3]))
         lead_ms = (len(atrial) - peaks) * MS_PER_SAMPLE
         scores = heights * np.exp(-0.5 * ((lead_ms - USUAL_LEAD_MS) / LEAD_SPREAD_MS) ** 2)
+        scores *= lead_ms >= MIN_LEAD_MS
         candidates += [(score, int(peak), sign) for score, peak in zip(scores, peaks, strict=True)]
-    return max(candidates)[1:] if candidates else None
+    score, peak, sign = max(candidates, default=(0, 0, 0))
+    return (peak, sign) if score > MIN_HEIGHT_MV / 2 else None
 
 
 def _ends(atrial: Floats, peak: int) -> tuple[float, float]:
     """Every pair of ends is scored and the good ones averaged, so that a notch is not an end."""
     onsets = np.arange(max(peak - _columns(140), 0), peak)[:, None]
-    offsets = np.arange(peak + 1, min(peak + _columns(140), len(atrial)))
+    offsets = np.arange(peak + 1, min(peak + _columns(100), len(atrial)))
     trace = atrial / np.ptp(atrial[max(peak - _columns(80), 0) : peak + _columns(80)])
     length = offsets - onsets
     running = np.cumsum(trace) - trace / 2
@@ -136,5 +148,6 @@ def _ends(atrial: Floats, peak: int) -> tuple[float, float]:
     bend = ndimage.gaussian_filter1d(trace, 2, order=2, mode="nearest")
     score = area + _CORNER_GAIN * (bend[onsets] + bend[offsets])
     score -= _COLUMN_COST * length + _UNUSUAL_COST * np.abs(length - _USUAL_LENGTH)
+    score -= _PR_COST * np.maximum(offsets + _PR_LENGTH - len(atrial), 0)
     weights = softmax(score / _SCORE_SPREAD)
     return float(np.sum(weights * onsets)), float(np.sum(weights * offsets))

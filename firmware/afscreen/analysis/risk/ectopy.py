@@ -13,16 +13,19 @@ MIN_RR_S = 0.25
 MAX_RR_S = 2.5
 # A premature beat shortens the interval by at least this share ...
 MIN_PREMATURITY = 0.12
-# ... and by this many times the usual step between intervals, which breathing can make large.
-STEPS_OF_PREMATURITY = 4
+# ... and by this many times the step between intervals, which breathing can make large. The step
+# is taken low in its range, where frequent extra beats don't reach it.
+STEPS_OF_PREMATURITY, STEP_QUANTILE = 6.5, 0.3
 # Breathing never shortens one interval by this much.
 SURE_PREMATURITY = 0.25
 # A longer run of early beats is a change of rhythm, not extra beats.
 MAX_RUN = 30
 # Two intervals that sum to less than this many usual ones are one, split by a false beat.
 SPLIT_INTERVAL = 1.2
-# A normal interval is within this factor of those around it; a missed beat doubles one.
-MAX_NN_FACTOR = 1.4
+# Unless the next is this many usual ones long: a true couplet resets the sinus node.
+MIN_PAUSE = 1.05
+# A normal interval differs from those around it by less than this many times that least share.
+NN_MARGINS = 1.6
 # Some ventricular beats look much like sinus ones in one lead. So an atrial beat must match the
 # template as closely as the sinus beats of this trace do, but for a little aberrant conduction.
 NOISE_FACTOR = 2
@@ -62,21 +65,22 @@ def classify(beats: BeatTable) -> Intervals:
         return Intervals(beats.times_s, beats.rr_s, none, none, none)
     rr_s = np.where(np.isnan(beats.rr_s), np.median(beats.rr_s[watched]), beats.rr_s)
     # Means of pairs, so that the short and long intervals of bigeminy give the rate between them.
-    local_s = ndimage.median_filter((rr_s + np.roll(rr_s, 1)) / 2, 11, mode="mirror")
-    early = premature(rr_s, local_s)
+    pairs_s = np.maximum(rr_s + np.roll(rr_s, 1), MIN_RR_S) / 2
+    local_s = ndimage.median_filter(pairs_s, 11, mode="mirror")
+    step = float(np.quantile(np.abs(np.diff(rr_s)) / local_s[1:], STEP_QUANTILE))
+    margin = min(max(STEPS_OF_PREMATURITY * step, MIN_PREMATURITY), SURE_PREMATURITY)
+    early = _early(rr_s, local_s, 1 - margin)
     sound = watched & beats.usual & np.roll(beats.usual, 1)
     sinus_mismatch = np.quantile(beats.mismatch[~early], 0.25)
     conducted = beats.mismatch < ABERRATION + NOISE_FACTOR * sinus_mismatch
     atrial = early & sound & conducted & np.roll(watched, -1) & np.roll(watched, 1)
-    in_range = np.abs(np.log(np.maximum(rr_s, MIN_RR_S) / local_s)) < np.log(MAX_NN_FACTOR)
+    in_range = np.abs(rr_s - local_s) < NN_MARGINS * margin * local_s
     normal = sound & in_range & ~early & ~np.roll(early, 1)
     return Intervals(beats.times_s, beats.rr_s, watched, normal, atrial)
 
 
-def premature(rr_s: Floats, local_s: Floats) -> Mask:
-    """Intervals that shorten abruptly, alone or in a run, and are followed by a pause."""
-    step = np.median(np.abs(np.diff(rr_s)) / local_s[1:])
-    share = 1 - np.clip(STEPS_OF_PREMATURITY * step, MIN_PREMATURITY, SURE_PREMATURITY)
+def _early(rr_s: Floats, local_s: Floats, share: float) -> Mask:
+    """Intervals that drop below `share` of the expected one, alone or in a run, and then pause."""
     expected_s = np.minimum(np.roll(rr_s, 1), np.maximum(local_s, np.roll(local_s, 5)))
     early = np.zeros(len(rr_s), dtype=np.bool_)
     for first in 1 + np.flatnonzero((rr_s < share * expected_s)[1:-1]):
@@ -85,6 +89,6 @@ def premature(rr_s: Floats, local_s: Floats) -> Mask:
         length = int(ends.argmax()) + 1
         split = length == 2 and ahead[:2].sum() < SPLIT_INTERVAL * expected_s[first]
         stays_early = (ahead[:length] < share * expected_s[first]).all()
-        if ends.any() and stays_early and not (split and ahead[2] < 1.05 * expected_s[first]):
+        if ends.any() and stays_early and not (split and ahead[2] < MIN_PAUSE * expected_s[first]):
             early[first : first + length] = True
     return early

@@ -8,7 +8,8 @@ from afscreen.analysis.samples import Floats
 
 LF_HZ = (0.04, 0.15)
 HF_HZ = (0.15, 0.4)
-TOTAL_HZ = (0.0033, 0.4)
+# From two cycles in a segment of 150 s, as in NeuroKit2: anything slower is a trend.
+TOTAL_HZ = (2 / 150, 0.4)
 TACHOGRAM_FS = 4
 # Means and deviations need this many intervals.
 MIN_INTERVALS = 30

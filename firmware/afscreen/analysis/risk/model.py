@@ -73,8 +73,8 @@ class RiskModel:
     def __post_init__(self) -> None:
         if self.format != FORMAT:
             raise ValueError(f"it is in format {self.format}, not {FORMAT}")
-        tables = [self.scales, *(rule.when for rule in self.rules)]
-        if not self.rules or any(table.keys() != PARAMETERS.keys() for table in tables):
+        tables = [set(self.scales), *(set(rule.when) for rule in self.rules)]
+        if not self.rules or any(table != set(PARAMETERS) for table in tables):
             raise ValueError("it needs at least one rule, and all 15 parameters in each")
 
     @cached_property

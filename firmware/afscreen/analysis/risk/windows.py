@@ -1,8 +1,9 @@
 """From a stream of samples to the 15 parameters of each window, or the reasons against them."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from afscreen.analysis.pwave.beat_table import BeatTable, missing_samples
 from afscreen.analysis.pwave.measure import PWave
 from afscreen.analysis.pwave.outline import sinus_outline
 from afscreen.analysis.result import Verdict
+from afscreen.analysis.rhythm import premature
 from afscreen.analysis.risk.ectopy import Intervals, classify
 from afscreen.analysis.risk.hrv import variability
 from afscreen.analysis.risk.result import PARAMETERS, STEP_S, WINDOW_S, Parameters, RiskReason
@@ -20,6 +22,7 @@ from afscreen.analysis.screening import screen
 # Each minute is analysed with the end of the one before, and leaves its last beat to the next.
 CONTEXT_S = 5
 HELD_BACK_S = 0.5
+SAME_BEAT_S = 0.15
 # Four of the five minutes must be there, and three must be clean.
 MIN_SIGNAL_S = 240
 MIN_WATCHED_S = 180
@@ -27,8 +30,9 @@ MIN_WATCHED_S = 180
 MIN_USUAL_SHARE = 0.4
 MIN_NORMAL_OR_ATRIAL_S = 60
 SCREEN_S = 30
-# Successive intervals in AF differ by more than this share, so steadier ones need no screen.
+# Successive intervals in AF differ by more than this share, so steadier, clean ones need no screen.
 MIN_AF_STEP = 0.03
+PLAINLY_CLEAN_SHARE = 0.9
 # Many early atrial beats are as irregular as AF, but the other beats have a P wave this alike.
 SURE_P_LIKENESS = 0.85
 # Runs of extra beats can fool one screen. Two in five minutes are taken for AF.
@@ -38,11 +42,15 @@ _PIECE = 2**18
 
 @dataclass(frozen=True)
 class Measurement:
-    """A window before the network has seen it. With any reason, no parameter is given."""
+    """A window before the network has seen it. With any reason, no parameter is given.
+
+    `premature_per_min` counts early beats by their timing alone: the baseline of the evaluation.
+    """
 
     start_s: float
     parameters: Parameters
     reasons: tuple[RiskReason, ...] = ()
+    premature_per_min: float = np.nan
 
     @classmethod
     def refused(cls, start_s: float, reason: RiskReason) -> "Measurement":
@@ -56,7 +64,9 @@ class Measurement:
         found["pac_per_min"] = 60 * int(intervals.atrial.sum()) / intervals.watched_s
         if p_wave:
             found |= {f"p_{name}": value for name, value in asdict(p_wave).items()}
-        return cls(start_s, {name: found.get(name) for name in PARAMETERS})
+        rr_s = intervals.rr_s[np.isfinite(intervals.rr_s)]
+        by_timing = float(60 * premature(rr_s).sum() / rr_s.sum())
+        return cls(start_s, {name: found.get(name) for name in PARAMETERS}, (), by_timing)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +113,19 @@ class WindowMeter:
         own = held[self._sample_at(start_s) - self._first :]
         beats = BeatTable.of(held, fs, self._first / fs)
         # The two minutes may place the beat on their seam a little apart: it counts once.
-        last_s = self._minutes[-1].beats.times_s[-1:] if self._minutes else []
-        from_s = max([start_s - 2 * HELD_BACK_S, *(time_s + 0.15 for time_s in last_s)])
+        last_s = self._minutes[-1].beats.times_s[-1:] if self._minutes else np.empty(0)
+        from_s = max([start_s - 2 * HELD_BACK_S, *(last_s + SAME_BEAT_S)])
         beats = beats.between(from_s, start_s + STEP_S - HELD_BACK_S)
-        af_screens = 0
+        af_screens, was_af = 0, bool(self._minutes and self._minutes[-1].af_screens)
         for at_s in range(start_s, start_s + STEP_S, SCREEN_S):
+            if af_screens and was_af:  # While AF goes on, one screen a minute is enough.
+                af_screens += 1
+                continue
             half = own[self._sample_at(at_s - start_s) :][: self._sample_at(SCREEN_S)]
-            af_screens += _is_af(half, fs, beats.between(at_s, at_s + SCREEN_S))
+            verdict = _verdict_if_in_doubt(half, fs, beats.between(at_s, at_s + SCREEN_S))
+            af_screens += verdict is Verdict.AF
+            if verdict is Verdict.UNREADABLE:
+                beats.quiet[(beats.times_s >= at_s) & (beats.times_s < at_s + SCREEN_S)] = False
         signal_s = np.count_nonzero(~(missing_samples(own, fs) | np.isnan(own))) / fs
         self._minutes.append(_Minute(beats, signal_s, af_screens))
         self._minutes_done += 1
@@ -131,25 +147,30 @@ class WindowMeter:
         return Measurement.of(start_s, intervals, PWave.of(outline) if outline else None)
 
 
+def measure_blocks(blocks: Iterable[ArrayLike], fs: float) -> Iterator[Measurement]:
+    """Each window of a recording that comes in blocks; for one too short, a single refusal."""
+    windows = chain.from_iterable(map(WindowMeter(fs).feed, blocks))
+    yield next(windows, Measurement.refused(0.0, RiskReason.TOO_LITTLE_SIGNAL))
+    yield from windows
+
+
 def measure_windows(ecg_mv: ArrayLike, fs: float) -> Iterator[Measurement]:
-    """Each window of a recording; for one that is too short, a single refusal."""
-    meter = WindowMeter(fs)
-    first = meter.seconds_to_next
+    """The same for a recording in memory, fed in pieces because checking samples copies them."""
     samples = np.asanyarray(ecg_mv)
     if samples.ndim != 1:
         samples, _ = checked(samples, fs)
-    # In pieces, since checking the samples copies them.
-    for start in range(0, len(samples), _PIECE):
-        yield from meter.feed(samples[start : start + _PIECE])
-    if len(samples) / fs < first:
-        yield Measurement.refused(0.0, RiskReason.TOO_LITTLE_SIGNAL)
+    return measure_blocks((samples[at : at + _PIECE] for at in range(0, len(samples), _PIECE)), fs)
 
 
-def _is_af(ecg_mv: Floats, fs: float, beats: BeatTable) -> bool:
+def _verdict_if_in_doubt(ecg_mv: Floats, fs: float, beats: BeatTable) -> Verdict | None:
+    """The screen takes most of the time, so half a minute that is plainly sinus is spared it."""
     rr_s = beats.rr_s[np.isfinite(beats.rr_s)]
-    if len(rr_s) < 2 or np.median(np.abs(np.diff(rr_s))) < MIN_AF_STEP * np.median(rr_s):
-        return False
+    if len(rr_s) < 2:
+        return None
+    steady = np.median(np.abs(np.diff(rr_s))) < MIN_AF_STEP * np.median(rr_s)
+    if steady and np.mean(beats.usual & beats.quiet) > PLAINLY_CLEAN_SHARE:
+        return None
     outline = sinus_outline(beats)
     if outline and outline.likeness > SURE_P_LIKENESS:
-        return False
-    return screen(ecg_mv, fs).verdict is Verdict.AF
+        return None
+    return screen(ecg_mv, fs).verdict

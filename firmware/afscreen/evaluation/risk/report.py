@@ -1,4 +1,4 @@
-"""The figures of the risk index, by a protocol that was fixed before any result was seen.
+"""The figures of the risk index, on subjects that its fitting has not seen.
 
 A stretch's score is the mean index of its last half hour. Unless the model has seen none of the
 stretches, each is scored by a model whose whole fitting, choices included, left its subject out.
@@ -17,7 +17,7 @@ from afscreen.errors import AfscreenError
 from afscreen.evaluation.figures import Estimate
 from afscreen.evaluation.risk.ranking import mean_of_pairs, wins
 from afscreen.training.risk.fitting import PAPER, Recipe, contrast, subject_folds, train
-from afscreen.training.risk.stretch import Group, Stretch
+from afscreen.training.risk.stretch import RECENT_S, Group, Stretch
 
 FOLDS = 5
 REPEATS = 5
@@ -33,13 +33,19 @@ Judges = list[dict[str, RiskModel]]
 
 @dataclass(frozen=True)
 class Comparison:
-    """AUCs of the mean index and of the mean rate of early atrial beats, and the difference."""
+    """AUCs of the mean index and of two baselines, and by how much the index beats each.
+
+    `premature_rate` counts early beats by their timing alone. `pac_rate` is the index's own first
+    parameter, which leaves out ventricular beats and noise.
+    """
 
     positives: int
     negatives: int
     index: Estimate
-    baseline: Estimate
-    gain: Estimate
+    premature_rate: Estimate
+    pac_rate: Estimate
+    gain_on_premature_rate: Estimate
+    gain_on_pac_rate: Estimate
 
 
 @dataclass(frozen=True)
@@ -66,9 +72,10 @@ class LeadTime:
 
 @dataclass(frozen=True)
 class PaperProtocol:
-    """The paper's network scored on its own training windows, and then on unseen subjects."""
+    """The paper's network. Its two figures are like the first two; only the last one predicts."""
 
     on_training_windows: Calls
+    on_same_subjects: Calls | None
     on_unseen_subjects: Calls
 
 
@@ -91,23 +98,24 @@ def evaluate(
     model: RiskModel,
     recipe: Recipe,
     *,
-    helpers: Sequence[Stretch] = (),
+    extra: Sequence[Stretch] = (),
     repeats: int = REPEATS,
     track: Track = iter,
 ) -> RiskReport:
-    """`helpers` are offered to each fitting, and are never scored."""
+    """`extra` stretches are offered to each fitting, and are never scored."""
     compared = contrast(stretches)
     if {s.target for s in compared} != {0, 1}:
         raise AfscreenError(
             "there is nothing to compare: add five minutes or more of usable signal before an "
             "onset of AF, and as much without AF"
         )
-    seen = set(model.seen)
-    refit = bool(helpers) or recipe != Recipe() or any(s.fingerprint in seen for s in stretches)
+    scored = {s.fingerprint for s in stretches}
+    extra = [s for s in extra if s.fingerprint not in scored]
+    refit = bool(extra) or recipe != Recipe() or not scored.isdisjoint(model.seen)
     judges = [{s.subject: model for s in stretches}]
     if refit:
         recipes = (replace(recipe, seed=recipe.seed + each) for each in track(range(repeats)))
-        judges = [_cross_validated(stretches, helpers, each) for each in recipes]
+        judges = [_cross_validated(stretches, extra, each) for each in recipes]
     windows = np.vstack([s.values for s in stretches])
     return RiskReport(
         cross_validated=refit,
@@ -117,16 +125,16 @@ def evaluate(
         against_no_af=_comparison(stretches, Group.NO_AF, judges),
         against_far_from_onset=_comparison(stretches, Group.FAR_FROM_ONSET, judges),
         by_lead_time=_by_lead_time(compared, judges),
-        paper_protocol=_paper_protocol(compared) if refit else None,
+        paper_protocol=_paper_protocol(stretches) if refit else None,
     )
 
 
 def _cross_validated(
-    stretches: Sequence[Stretch], helpers: Sequence[Stretch], recipe: Recipe
+    stretches: Sequence[Stretch], extra: Sequence[Stretch], recipe: Recipe
 ) -> dict[str, RiskModel]:
-    judges = {}
+    judges: dict[str, RiskModel] = {}
     for tested in subject_folds(stretches, FOLDS, recipe.seed):
-        known = [s for s in (*stretches, *helpers) if s.subject not in tested]
+        known = [s for s in (*stretches, *extra) if s.subject not in tested]
         judges |= dict.fromkeys(tested, train(known, recipe))
     return judges
 
@@ -138,11 +146,11 @@ def _comparison(stretches: Sequence[Stretch], control: Group, judges: Judges) ->
         return None
     scores = [[_mean(by[s.subject].indices(s.last_half_hour)) for s in chosen] for by in judges]
     index = wins(np.array(scores), positive)
-    baseline = wins(np.array([[_mean(s.last_half_hour[:, _PAC]) for s in chosen]]), positive)
-    subjects = [s.subject for s in chosen]
-    found = (
-        mean_of_pairs(each, subjects, positive) for each in (index, baseline, index - baseline)
-    )
+    by_timing = [_mean(s.premature_per_min[s.indexed(0, RECENT_S)]) for s in chosen]
+    atrial = [_mean(s.last_half_hour[:, _PAC]) for s in chosen]
+    baselines = [wins(np.array([rates]), positive) for rates in (by_timing, atrial)]
+    pairs = index, *baselines, *(index - baseline for baseline in baselines)
+    found = (mean_of_pairs(each, [s.subject for s in chosen], positive) for each in pairs)
     return Comparison(int(positive.sum()), int((~positive).sum()), *found)
 
 
@@ -162,17 +170,24 @@ def _by_lead_time(compared: list[Stretch], judges: Judges) -> list[LeadTime]:
     controls = _class_indices(compared, 0, judges)
     found = []
     for start, stop in pairwise(LEAD_MINUTES):
-        windows = [(s, s.windows(60 * start, 60 * stop)) for s in compared if s.target]
+        windows = [(s, s.values[s.indexed(60 * start, 60 * stop)]) for s in compared if s.target]
         if onsets := sum(len(rows) > 0 for _, rows in windows):
             calls = Calls.of(_indices(windows, judges), controls)
             found.append(LeadTime(start, stop - 1, onsets, calls))
     return found
 
 
-def _paper_protocol(compared: list[Stretch]) -> PaperProtocol:
-    everyone = dict.fromkeys((s.subject for s in compared), train(compared, PAPER))
-    own, unseen = (
-        Calls.of(_class_indices(compared, 1, [by]), _class_indices(compared, 0, [by]))
-        for by in (everyone, _cross_validated(compared, (), PAPER))
+def _paper_protocol(stretches: Sequence[Stretch]) -> PaperProtocol:
+    """As in the paper, one half hour of each subject is trained on, and the rest is "history"."""
+    own = list({(s.subject, s.target): s for s in contrast(stretches)}.values())
+    everyone = [dict.fromkeys((s.subject for s in stretches), train(own, PAPER))]
+    rest = [(s, s.values[s.indexed(RECENT_S * (s in own), np.inf)]) for s in stretches]
+    had_af = np.repeat([s.group is not Group.NO_AF for s, _ in rest], [len(w) for _, w in rest])
+    history = _indices(rest, everyone)
+    trained, unseen = (
+        Calls.of(_class_indices(own, 1, judges), _class_indices(own, 0, judges))
+        for judges in (everyone, [_cross_validated(own, (), PAPER)])
     )
-    return PaperProtocol(own, unseen)
+    both = had_af.any() and not had_af.all()
+    same = Calls.of(history[had_af], history[~had_af]) if both else None
+    return PaperProtocol(trained, same, unseen)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from afscreen.analysis.risk.ectopy import MAX_RR_S, MIN_RR_S, Intervals
 from afscreen.analysis.risk.model import as_rows
-from afscreen.analysis.risk.result import STEP_S, WINDOW_S, Parameters, RiskReason
+from afscreen.analysis.risk.result import STEP_S, WINDOW_S, RiskReason
 from afscreen.analysis.risk.windows import MIN_WATCHED_S, Measurement
 from afscreen.analysis.samples import Floats, runs
 from afscreen.errors import AfscreenError
@@ -45,8 +45,13 @@ def labelled_stretches(source: str, path: Path) -> list[Stretch]:
 
     def stretch(group: Group, stop_s: float, length_s: float) -> Stretch:
         lead_s = np.arange(0.0, length_s - WINDOW_S + 1, STEP_S)[::-1]
-        rows = as_rows([_window(beats_s, kinds, stop_s - each) for each in lead_s])
-        return Stretch(source, f"{source}/{path.stem}", fingerprint, group, rows, lead_s, True)
+        windows = [_window(beats_s, kinds, stop_s - each) for each in lead_s]
+        rows = as_rows([window.parameters for window in windows])
+        by_timing = np.array([window.premature_per_min for window in windows])
+        subject = f"{source}/{path.stem}"
+        return Stretch(
+            source, subject, fingerprint, group, rows, lead_s, by_timing, labels_only=True
+        )
 
     stretches = []
     calm_from_s = [times_s[0], *(stop_s for _, stop_s in episodes)]
@@ -68,7 +73,7 @@ def _in_af(notes: list[str]) -> NDArray[np.bool_]:
     return atrial[np.searchsorted(changes, np.arange(len(notes)), side="right")]
 
 
-def _window(beats_s: Floats, kinds: NDArray[np.str_], stop_s: float) -> Parameters:
+def _window(beats_s: Floats, kinds: NDArray[np.str_], stop_s: float) -> Measurement:
     inside = slice(*np.searchsorted(beats_s, [stop_s - WINDOW_S, stop_s]))
     times_s, kinds = beats_s[inside], kinds[inside]
     rr_s, sinus = np.diff(times_s), np.isin(kinds, _NORMAL)
@@ -76,5 +81,5 @@ def _window(beats_s: Floats, kinds: NDArray[np.str_], stop_s: float) -> Paramete
     normal, atrial = watched & sinus[1:] & sinus[:-1], watched & np.isin(kinds[1:], _ATRIAL)
     intervals = Intervals(times_s[1:], rr_s, watched, normal, atrial)
     if intervals.watched_s < MIN_WATCHED_S:
-        return Measurement.refused(0, RiskReason.TOO_LITTLE_SIGNAL).parameters
-    return Measurement.of(0, intervals, None).parameters
+        return Measurement.refused(0, RiskReason.TOO_LITTLE_SIGNAL)
+    return Measurement.of(0, intervals, None)

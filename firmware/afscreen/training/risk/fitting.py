@@ -16,7 +16,7 @@ from afscreen.training.risk.priors import PRIORS
 from afscreen.training.risk.stretch import Group, Stretch
 
 RULE_COUNTS = range(2, 7)
-STRENGTHS = (0.1, 0.01, 0.001)
+STRENGTHS = (0.1, 0.03, 0.01)
 DRIFT = 0.02
 INNER_FOLDS = 4
 # With fewer subjects in a class than folds, some fold would test none of them.

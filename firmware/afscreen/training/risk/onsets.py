@@ -53,7 +53,7 @@ def _rows(path: Path) -> dict[int, dict[str, str]]:
     for delimiter in ",;\t":
         try:
             table = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-            cells = {table.line_num: [cell.strip() for cell in row] for row in table}
+            cells = dict(enumerate(([cell.strip() for cell in row] for row in table), 1))
         except csv.Error as error:
             raise AfscreenError(f"{path} is not a table ({error}): save it as CSV") from None
         for header_line, header in cells.items():

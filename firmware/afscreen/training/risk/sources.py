@@ -76,4 +76,5 @@ def _measured(source: str, entry: Entry, lead: str | None) -> list[Stretch]:
     values = as_rows([window.parameters for window in windows])
     lead_s = np.array([max(length_s - WINDOW_S - window.start_s, 0) for window in windows])
     fingerprint = hashlib.sha256(ecg_mv.astype(np.float32).tobytes()).hexdigest()[:12]
-    return [Stretch(source, entry.subject, fingerprint, entry.group, values, lead_s)]
+    by_timing = np.array([window.premature_per_min for window in windows])
+    return [Stretch(source, entry.subject, fingerprint, entry.group, values, lead_s, by_timing)]

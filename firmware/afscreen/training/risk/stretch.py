@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from afscreen.analysis.risk.result import WINDOW_S
-from afscreen.analysis.samples import Floats
+from afscreen.analysis.samples import Floats, Mask
 
 HALF_HOUR_S = 1800
+# Windows with less lead time than this lie wholly in the last half hour.
+RECENT_S = HALF_HOUR_S - WINDOW_S + 1
 # The paper looks this far back from the onset.
 MAX_LEAD_S = 9 * 3600
 
@@ -28,6 +30,7 @@ class Stretch:
         fingerprint: Of the recording, whatever it is called.
         values: A row of parameters a window; all NaN for a window that gets no index.
         lead_s: From the end of each window to the end of the stretch, which may be an onset.
+        premature_per_min: For each window, early beats by their timing alone.
         labels_only: Measured on beat labels, with no waveform.
     """
 
@@ -37,6 +40,7 @@ class Stretch:
     group: Group
     values: Floats
     lead_s: Floats
+    premature_per_min: Floats
     labels_only: bool = False
 
     @property
@@ -45,9 +49,9 @@ class Stretch:
 
     @cached_property
     def last_half_hour(self) -> Floats:
-        return self.windows(0, HALF_HOUR_S - WINDOW_S + 1)
+        return self.values[self.indexed(0, RECENT_S)]
 
-    def windows(self, from_lead_s: float, to_lead_s: float) -> Floats:
-        """The rows that get an index, among those with a lead time in this range."""
+    def indexed(self, from_lead_s: float, to_lead_s: float) -> Mask:
+        """Which windows get an index and have a lead time in this range."""
         inside = (self.lead_s >= from_lead_s) & (self.lead_s < to_lead_s)
-        return self.values[inside & ~np.isnan(self.values).all(axis=1)]
+        return np.asarray(inside & ~np.isnan(self.values).all(axis=1))
