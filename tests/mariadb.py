@@ -26,6 +26,9 @@ ROOT_PASSWORD = "r00t/pa$$ w@rd:é"  # Awkward on purpose, and easy to search fo
 
 _WAIT_S = 120
 
+#: Making a database is several times quicker. What is committed still outlives a killed server.
+_NO_SYNC = ("--debug-no-sync", "--innodb-flush-method=nosync", "--innodb-file-per-table=0")
+
 
 class MariaDB:
     """It offers TLS as 127.0.0.1, with a certificate signed by `ca_file`."""
@@ -119,7 +122,7 @@ def running_mariadb(*options):
 @pytest.fixture(scope="session")
 def mariadb(tool):
     tool("mariadbd")
-    with running_mariadb() as server:
+    with running_mariadb(*_NO_SYNC) as server:
         yield server
 
 
