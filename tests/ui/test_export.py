@@ -30,7 +30,7 @@ def test_from_no_stick_to_safe_to_remove(ui):
 def test_trends_are_always_pdf(ui):
     ui.publish(StickStatus(True))
     ui.open_setting("Export")
-    ui.tap("CSV", "Monitor trends", "Letter", "Export")
+    ui.tap("CSV", "All trends", "Letter", "Export")
     assert ui.daemon.commands[-1] == StartExport(Scope.SESSIONS, Format.PDF, Paper.LETTER)
 
 
@@ -39,3 +39,10 @@ def test_a_screen_in_history_exports_itself(ui):
     ui.publish(StickStatus(True))
     ui.tap("History", "Screen id1", "Export to USB", "Export")
     assert ui.daemon.commands[-1] == StartExport(screen_id="id1")
+
+
+def test_an_earlier_outcome_is_dismissed_for_another_screen(ui):
+    ui.daemon.screens = [saved_screen()]
+    ui.publish(StickStatus(True), ExportProgress(ExportPhase.DONE, 1, 1))
+    ui.tap("History", "Screen id0", "Export to USB")
+    assert EndExport() in ui.daemon.commands

@@ -9,6 +9,7 @@ from afscreen.file_screens import windows
 from afscreen.monitoring import Monitor, RiskPoint, Session
 from afscreen.recordings import RecordingStream
 from afscreen.screen_record import Provenance, ScreenRecord, analyse
+from afscreen.settings import load_settings
 
 
 def screens_of(
@@ -33,9 +34,11 @@ def trend_of(recording: RecordingStream, monitor: Monitor, patient_code: str) ->
         simulated=recording.simulated,
     )
     if monitor is Monitor.MAP:
+        from afscreen.map.engine_settings import engine_settings
         from afscreen.map.trends import trends_from_trace
 
-        minutes = trends_from_trace(recording.read().ecg_mv, recording.fs, session.id)
+        settings = engine_settings(load_settings().map)
+        minutes = trends_from_trace(recording.read().ecg_mv, recording.fs, session.id, settings)
         return Trend(session, minutes=minutes, from_file=True)
 
     from afscreen.analysis.risk.monitor import RiskMonitor

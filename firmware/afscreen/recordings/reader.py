@@ -169,12 +169,12 @@ def _start(blocks: Iterator[Floats], fs: float) -> Floats:
     for block in blocks:
         taken.append(block)
         samples += block.size
-        present += int(np.isfinite(block).sum())
+        present += int(np.count_nonzero(np.isfinite(block)))
         if present >= _JUDGED_S * fs or samples >= _JUDGED_BLOCKS * limits.BLOCK_SAMPLES:
             break
     if not samples:
         raise AfscreenError("it holds no samples: record or copy it again")
-    return np.concatenate(taken)
+    return np.concatenate(taken) if len(taken) > 1 else taken[0]
 
 
 def _millivolts(

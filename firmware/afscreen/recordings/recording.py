@@ -31,7 +31,8 @@ class Choices:
     warnings: Sequence[str]
 
     def __str__(self) -> str:
-        lead = self.lead if self.lead.casefold().startswith("lead") else f"lead {self.lead}"
+        kind = "signal" if self.lead.isdecimal() else "lead"  # An unnamed one is not lead I.
+        lead = self.lead if self.lead.casefold().startswith(kind) else f"{kind} {self.lead}"
         if len(self.leads) > 1:
             lead += f" (of {', '.join(self.leads)})"
         unit = f"{self.unit or 'no unit'} ({self.unit_origin})"
@@ -73,6 +74,8 @@ class RecordingStream:
         _check_room(samples)
         ecg_mv, filled = np.empty(samples), 0
         for block in self.blocks:
+            if block.size == samples:
+                return block
             ecg_mv[filled : filled + block.size] = block
             filled += block.size
         return ecg_mv[:filled]

@@ -52,6 +52,8 @@ class Scale:
     warning: str = ""
 
     def to_mv(self, values: Floats) -> Floats:
+        if (self.zero, self.mv_per_unit) == (0, 1):
+            return values
         return (values - self.zero) * self.mv_per_unit
 
 
@@ -65,10 +67,12 @@ def plain_scale(stated: str, asked: Unit | None) -> Scale:
 
 def ecg_scale(stated: str, asked: Unit | None, values: Floats, fs: float) -> Scale:
     """Take the unit that was asked for, else the file's, else the one that makes an ECG."""
-    values = values[np.isfinite(values)][: round(_JUDGED_S * fs)]
+    first = int(np.isfinite(values).argmax())
+    values = values[first : first + round(_JUDGED_S * fs)]
+    values = values[np.isfinite(values)]
     if not values.size:
         values = np.zeros(1)
-    swing, level = _swing(values, fs), float(np.median(values))
+    swing, level = _swing_and_level(values, fs)
     unit, origin = asked or parse_unit(stated), _origin(asked)
     if unit is None:
         if stated.casefold() not in _NOT_STATED:
@@ -95,11 +99,14 @@ def _origin(asked: Unit | None) -> str:
     return "from --unit" if asked else "from the file"
 
 
-def _swing(values: Floats, fs: float) -> float:
-    """The usual peak-to-peak size, leaving out stretches that are flat."""
+def _swing_and_level(values: Floats, fs: float) -> tuple[float, float]:
+    """The usual peak-to-peak size and middle, leaving out stretches that are flat, as at a rail."""
     window = min(values.size, round(_SWING_WINDOW_S * fs))
-    swings = np.ptp(values[: values.size // window * window].reshape(-1, window), axis=1)
-    return float(np.median(swings[swings > 0])) if swings.any() else 0.0
+    stretches = values[: values.size // window * window].reshape(-1, window)
+    swings = np.ptp(stretches, axis=1)
+    if not swings.any():
+        return 0.0, float(np.median(values))
+    return float(np.median(swings[swings > 0])), float(np.median(stretches[swings > 0]))
 
 
 def _judge(values: Floats, swing: float, level: float) -> Unit:

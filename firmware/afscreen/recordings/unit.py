@@ -44,5 +44,7 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def unit_in(label: str) -> Unit | None:
-    """The unit that a label such as `ecg_mv` or `Lead I (µV)` names."""
-    return next(filter(None, map(parse_unit, reversed(words(label)))), None)
+    """The unit that a label such as `ecg_mv` or `Lead I (µV)` names. A lone V must come last."""
+    *before, last = words(label) or [""]
+    candidates = [last, *(word for word in reversed(before) if word != "v")]
+    return next(filter(None, map(parse_unit, candidates)), None)

@@ -27,6 +27,7 @@ from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, open_input
 from afscreen_cli.output import JsonFlag, print_error, print_json, progress_bar, stderr, stdout
 
 _ID = re.compile(rf"[0-9a-fA-F]{{{SHORT_ID},32}}")
+_FORMAT_HELP = f"{', '.join(Format)}. May be repeated. Default: pdf."
 
 app = typer.Typer()
 
@@ -35,11 +36,11 @@ app = typer.Typer()
 def export(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE|ID]...", help="Recordings, or stored screens or sessions."),
+        typer.Argument(metavar="FILE|ID", help="Recordings, or stored screens or sessions."),
     ] = None,
     formats: Annotated[
         list[Format] | None,
-        typer.Option("--format", "-f", case_sensitive=False, help="May be repeated. Default: pdf."),
+        typer.Option("--format", "-f", case_sensitive=False, metavar="NAME", help=_FORMAT_HELP),
     ] = None,
     out: Annotated[
         Path, typer.Option("--out", "-o", help="A folder, or the name of the one file.")

@@ -43,8 +43,14 @@ def test_a_stated_unit_is_believed_with_a_warning_and_unit_overrides_it(read):
         read(lines, fs=250, unit="amps")
 
 
-def test_a_micro_sign_that_was_lost_is_not_taken_for_volts(read):
-    assert_allclose(read(["ecg (?V)", *(ECG * 1000)], fs=250).ecg_mv, ECG)
+@pytest.mark.parametrize("header", ["ecg (?V)", "Ward V east", "V1"])
+def test_not_every_v_is_volts(read, header):
+    assert_allclose(read([header, *(ECG * 1000)], fs=250).ecg_mv, ECG)
+
+
+def test_time_at_the_rail_does_not_change_the_converter(read):
+    recording = read([*[675] * 3000, *counts(ECG)], fs=250)
+    assert_allclose(recording.ecg_mv[3000:], ECG, atol=0.0023)
 
 
 @pytest.mark.parametrize(("header", "factor"), [("v_mV", 1), ("v_V", 1000), ("trace", 1)])

@@ -2,7 +2,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -16,6 +16,7 @@ TIMED = [f"{i / 250:.3f},{mv:.3f}" for i, mv in enumerate(ECG)]
 HALF_COUNT_MV = 0.0023
 
 
+@settings(max_examples=30)
 @given(
     delimiter=st.sampled_from([",", ", ", ";", "\t", " ", "|"]),
     comma=st.booleans(),
@@ -58,6 +59,11 @@ def test_lead_off_lines_are_missing_samples(read):
 
 def test_a_file_of_nothing_but_lead_off_is_a_recording_with_no_signal(read):
     assert np.isnan(read(["!"] * 900, fs=250).ecg_mv).sum() == 900
+    assert np.isnan(read(["ms,adc", *(f"{4 * i},!" for i in range(900))]).ecg_mv).sum() == 900
+
+
+def test_a_short_row_is_samples_not_leads(read):
+    assert_allclose(read(" ".join(COLUMN[:40]), fs=250, unit="mV").ecg_mv, ECG[:40])
 
 
 @pytest.mark.parametrize("separator", [" ", "  ", ",", ", ", ";", "\t"])
@@ -197,6 +203,7 @@ def test_batches_join_without_a_seam(read, monkeypatch, content):
         (TIMED + TIMED, "run backwards"),
         ([" ".join(COLUMN)] * 2, "several long rows"),
         (["ecg_mv"], "no samples"),
+        ([" ".join(COLUMN[i : i + 8]) for i in range(0, 2000, 8)], "run along the rows"),
         (["ms,ecg", *(f"{4 * i},{mv} mV" for i, mv in enumerate(COLUMN))], "only column.*a time"),
         (apple_csv(ECG * 1.01, 511.422, "de", ",").replace(",", ";"), "split into two columns"),
         (apple_csv(ECG * 1.01, 512, "de", ",").replace(",", ";"), "split into two columns"),

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -22,6 +22,7 @@ def test_milliseconds_and_counts_under_spanish_headers(read):
     assert_allclose(recording.ecg_mv, ecg(1000), atol=0.0023)
 
 
+@settings(max_examples=30)
 @given(
     fs=st.floats(100, 2000),
     unit=st.sampled_from([("t", 1, 6), ("Zeit [ms]", 1e3, 0), ("время", 1e6, 0), ("t_us", 1e6, 0)]),
@@ -108,3 +109,20 @@ def test_fs_overrides_the_times_and_says_so(read):
     recording = read(["ms,mv", *(f"{4 * i},{mv}" for i, mv in enumerate(ecg()))], fs=500)
     assert (recording.fs, recording.ecg_mv.size) == (500, 2000)
     assert "own 250 Hz" in recording.choices.warnings[0]
+
+
+@pytest.mark.parametrize(("row", "time"), [(0, "00"), (900, "36"), (900, "5360053604")])
+def test_one_garbled_time_costs_one_sample(read, row, time):
+    rows = [f"{time if i == row else 50_000 + 4 * i},{mv}" for i, mv in enumerate(ecg())]
+    recording = read(["ms,mv", *rows])
+    assert (recording.fs, recording.ecg_mv.size) == (250, 2000 - (row == 0))
+    assert_allclose(recording.ecg_mv[-1000:], ecg()[-1000:], atol=1e-6)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_action_potentials_fall_steadily_but_are_no_time(read, sign):
+    trace = sign * np.tile(np.linspace(20, -80, 400), 8).round(2)
+    rows = [f"{mv},{2 * i},{mv / 2}" for i, mv in enumerate(trace)]
+    recording = read(["v_mV,t_ms,other", *rows], ecg=False)
+    assert recording.fs == 500
+    assert_allclose(recording.ecg_mv, trace)

@@ -16,7 +16,7 @@ def page(*taps, stick=True, progress=None):
 SCENES = {
     "export": page(),
     "export-no-stick": page("All screens", "WFDB", stick=False),
-    "export-trends": page("Monitor trends"),
+    "export-trends": page("All trends"),
     "export-starting": page(progress=ExportProgress(ExportPhase.WRITING)),
     "export-writing": page(progress=ExportProgress(ExportPhase.WRITING, 1240, 310, 95)),
     "export-done": page(progress=ExportProgress(ExportPhase.DONE, 14, 12, 2)),

@@ -44,10 +44,13 @@ class ExportPage(Page):
     def __init__(self, device: Device, screen_id: str = "") -> None:
         super().__init__(device)
         self._asked = StartExport(screen_id=screen_id)
+        phase = (device.state(ExportProgress) or ExportProgress()).phase
+        if screen_id and phase in (ExportPhase.DONE, ExportPhase.FAILED):
+            device.send(EndExport())  # An earlier export's outcome would be taken for this one's.
         self._scopes = {
             "This screen" if screen_id else "Latest screen": Scope.SCREEN,
             "All screens": Scope.SCREENS,
-            "Monitor trends": Scope.SESSIONS,
+            "All trends": Scope.SESSIONS,
         }
 
     def draw(self, canvas: Canvas) -> None:
@@ -141,8 +144,8 @@ def _outcome(progress: ExportProgress) -> Notice:
     counts = (
         ("Saved in the folder “afscreen”", progress.written),
         ("Already on the stick", progress.already_there),
-        ("Damaged in the store, so not exported", progress.unreadable),
-        ("Left out when you stopped", left),
+        ("Damaged in the store", progress.unreadable),
+        ("Not reached", left),
     )
     detail = " ".join(f"{words}: {count:,}." for words, count in counts if count)
     icon, tone = ("info", theme.CAUTION) if left or progress.unreadable else ("check", theme.GOOD)

@@ -17,6 +17,7 @@ _SPACES = " "
 _ONE_COLUMN = ""
 #: Enough lines to outvote titles, footers and noise.
 _SAMPLE_LINES = 400
+_MIN_SAMPLE_LINES = 20
 #: A title may be a number, but three such lines in a row are samples.
 _RUN = 3
 _MAX_PREAMBLE_LINES = 1000
@@ -67,8 +68,9 @@ def is_blank(line: str) -> bool:
 
 def find_layout(lines: Sequence[str]) -> Layout:
     filled = [line for line in lines if not is_blank(line)]
-    with_digits = [line for line in filled if not line.rstrip().endswith("!")] or filled
-    later = with_digits[len(with_digits) // 2 :]
+    touched = [line for line in filled if not line.rstrip().endswith("!")]
+    telling = touched if len(touched) > _MIN_SAMPLE_LINES else filled
+    later = telling[len(telling) // 2 :]
     sample = later[:: max(1, len(later) // _SAMPLE_LINES)]
     stamped = _mostly(
         [is_clock(bare(line.partition(ARROW)[0])) and ARROW in line for line in sample]

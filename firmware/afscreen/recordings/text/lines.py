@@ -7,11 +7,14 @@ from itertools import chain
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.recordings.text.cells import is_number
 
 #: The layout, the rate and the unit are all worked out from the first batch.
 BATCH_CHARS = 1 << 21
 #: A line with more numbers than any recorder has leads is a row of samples.
 _MAX_COLUMNS = 300
+#: So is a line with more than this, if no other is like it.
+_MAX_LEADS = 16
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,7 +57,10 @@ def batches(path: Path, encoding: str, warnings: list[str]) -> Iterator[list[str
     chunks = _chunks(path, encoding)
     first = next(chunks, "")
     lines = first.split("\n")
-    rows = [index for index, line in enumerate(lines) if len(line) > _MAX_COLUMNS and _is_row(line)]
+    most = _MAX_LEADS if len(lines) < _MAX_COLUMNS and _count_rows(lines) == 1 else _MAX_COLUMNS
+    rows = [
+        index for index, line in enumerate(lines) if len(line) > 2 * most and _numbers(line) > most
+    ]
     if len(rows) > 1:
         raise AfscreenError("it has several long rows of numbers: save one lead, or use columns")
     done: list[str] = []
@@ -88,14 +94,18 @@ def _chunks(path: Path, encoding: str) -> Iterator[str]:
 
 def _row_separator(line: str) -> str:
     for separator in ("\t", ";", ", ", " "):
-        if line.count(separator) > _MAX_COLUMNS / 2:
+        if line.count(separator) > _MAX_LEADS / 2:
             return separator
     return ","
 
 
-def _is_row(line: str) -> bool:
+def _count_rows(lines: list[str]) -> int:
+    return sum(_numbers(line) > _MAX_LEADS for line in lines)
+
+
+def _numbers(line: str) -> int:
     cells = line.split(_row_separator(line))
-    return sum(cell.strip(' "')[-1:].isdigit() for cell in cells) > _MAX_COLUMNS
+    return sum(is_number(cell.strip(' "[]')) for cell in cells)
 
 
 def _is_cut_off(last: str, before: list[str]) -> bool:

@@ -12,23 +12,17 @@ from afscreen.errors import AfscreenError
 from afscreen.recordings.channel import SIMULATED_MARK, Channel, Floats
 from afscreen.recordings.leads import choose_lead
 from afscreen.recordings.limits import CLOCK_TOLERANCE, is_supported_rate
-from afscreen.recordings.text.cells import Notation, bare
-from afscreen.recordings.text.layout import Layout, find_layout, is_blank
+from afscreen.recordings.text.columns import Columns
+from afscreen.recordings.text.layout import find_layout
 from afscreen.recordings.text.lines import batches
 from afscreen.recordings.text.preamble import Preamble, read_preamble
 from afscreen.recordings.text.time_column import TimeColumn, choose_time_column
 from afscreen.recordings.text.timeline import Timeline, rises, sample_rate
 from afscreen.recordings.unit import unit_in
 
-#: A serial line garbles the odd sample. More than this means that the layout was misjudged.
-_MAX_GARBLED_SHARE = 0.02
-_ALWAYS_FORGIVEN = 3
-#: Rows enough to tell what each column is.
-_SURVEY_ROWS = 5000
 #: An ECG may rise for this many samples on end.
 _SCRAP_ROWS = 100
 _LEAD_OFF = re.compile(r"lo[ _]?([+-]|plus|minus|[pnm])?|leads?[ _-]?off", re.IGNORECASE)
-_GARBLED = "\ufffd"
 
 
 def read_text(path: Path, encoding: str, lead: str | None, fs: float | None) -> Channel:
@@ -37,7 +31,7 @@ def read_text(path: Path, encoding: str, lead: str | None, fs: float | None) -> 
     lines = next(rest)
     layout = find_layout(lines)
     preamble = read_preamble(lines[: layout.start], layout)
-    table = _Table(layout, lines, warnings)
+    table = Columns(layout, lines, warnings)
 
     survey = table.survey
     several = len(layout.columns) > 1
@@ -59,6 +53,8 @@ def read_text(path: Path, encoding: str, lead: str | None, fs: float | None) -> 
         signals = [
             i for i in signals if _varies(survey[i]) or unit_in(preamble.names[i])
         ] or signals
+    if not rising and not any(preamble.names) and _is_wrapped([survey[i] for i in signals]):
+        raise AfscreenError("its samples seem to run along the rows: save them one to a line")
     labels = tuple(preamble.names[index] or str(number) for number, index in enumerate(signals, 1))
     chosen = choose_lead(labels, lead)
     column = signals[chosen]
@@ -96,6 +92,13 @@ def _is_ramp(values: Floats) -> bool:
     return values.size > _SCRAP_ROWS and rises(values)
 
 
+def _is_wrapped(columns: Sequence[Floats]) -> bool:
+    """Whether each row carries on from the end of the last, rather than from the cell above."""
+    first, last = columns[0], columns[-1]
+    onward, down = np.abs(first[1:] - last[:-1]), np.abs(np.diff(first))
+    return first.size > _SCRAP_ROWS and bool(np.nansum(onward) < 0.7 * np.nansum(down))
+
+
 def _varies(values: Floats) -> bool:
     return np.unique(values[np.isfinite(values)]).size > 2
 
@@ -123,76 +126,3 @@ def _evenly(
             if timeline.interpolated and note not in warnings:
                 warnings.append(note)
             yield block
-
-
-class _Table:
-    def __init__(self, layout: Layout, lines: Sequence[str], warnings: list[str]) -> None:
-        self._layout = layout
-        self._warnings = warnings
-        self._repeats = {line for line in lines[: layout.start] if re.search("[A-Za-z]{2}", line)}
-        self._line = layout.start + 1
-        self._garbled_note: str | None = None
-        body = [line for line in lines[layout.start :] if not is_blank(line)]
-        live = [line for line in body if not line.rstrip().endswith("!")] or body
-        # Every so many rows, and the first of them: a time's notation shows near 1,000.
-        rows = self._rows(live[:_SURVEY_ROWS])
-        spread = rows[:1200] + self._rows(live[:: max(1, len(live) // 300)])
-        self.notations = {
-            index: Notation.of([bare(row[index]) for row in spread]) for index in layout.columns
-        }
-        self.survey = {
-            index: notation.read([row[index] for row in rows])[0]
-            for index, notation in self.notations.items()
-        }
-
-    def read(
-        self, batches: Iterator[list[str]], column: int, time: TimeColumn | None, flags: list[int]
-    ) -> Iterator[tuple[Floats, Floats]]:
-        """Each batch's times (NaN if there are none) and values."""
-        for lines in batches:
-            kept = [
-                index
-                for index, line in enumerate(lines)
-                if (line[-1:].isdigit() and line[0] != "#") or not is_blank(line)
-                if line not in self._repeats
-            ]
-            rows = self._rows([lines[index] for index in kept])
-            values, garbled = self._column(rows, column)
-            times = self._column(rows, time.index)[0] if time else np.full(len(rows), np.nan)
-            for flag in flags:
-                values[self._column(rows, flag)[0] > 0] = np.nan
-            if garbled:
-                self._forgive(len(garbled), len(rows), self._line + kept[garbled[0]])
-            end = len(rows)
-            while garbled and garbled.pop() == end - 1:  # A footer is not a missing sample.
-                end -= 1
-            self._line += len(lines)
-            yield times[:end], values[:end]
-
-    def _column(self, rows: Sequence[Sequence[str]], index: int) -> tuple[Floats, list[int]]:
-        return self.notations[index].read([row[index] for row in rows])
-
-    def _rows(self, lines: Sequence[str]) -> list[list[str]]:
-        width = self._layout.width
-        return [
-            row if len(row) == width else self._refit(row) for row in map(self._layout.split, lines)
-        ]
-
-    def _refit(self, row: list[str]) -> list[str]:
-        """Only empty cells, or text after the values, may be absent or spare."""
-        width, needed = self._layout.width, max(self._layout.columns) + 1
-        if row and bare(row[-1]) == "!":
-            return (row[:-1] + ["!"] * width)[:width]
-        if len(row) < needed or any(re.search(r"\d", cell) for cell in row[width:]):
-            return [_GARBLED] * width
-        return (row + [""] * width)[:width]
-
-    def _forgive(self, garbled: int, rows: int, first_line: int) -> None:
-        if garbled > max(_ALWAYS_FORGIVEN, _MAX_GARBLED_SHARE * rows):
-            raise AfscreenError(
-                f"{garbled:,} lines, from line {first_line:,}, are not samples like the rest: "
-                "correct or remove them"
-            )
-        if not self._garbled_note:
-            self._garbled_note = f"line {first_line:,} is not a sample; such lines count as missing"
-            self._warnings.append(self._garbled_note)

@@ -9,7 +9,7 @@ import numpy as np
 from afscreen.recordings.channel import Floats
 from afscreen.recordings.limits import DAY_S, is_supported_rate
 from afscreen.recordings.text.cells import Notation
-from afscreen.recordings.text.timeline import rough_step
+from afscreen.recordings.text.timeline import rough_step, strays
 from afscreen.recordings.unit import words
 
 _UNITS = {
@@ -37,15 +37,17 @@ class TimeColumn:
 
     def seconds(self, times: Floats, fs: float | None = None) -> Floats:
         """The next batch of times, carried on past midnight or a counter's overflow."""
-        known = np.isfinite(times)
+        known, at_start = np.isfinite(times), bool(np.isnan(self._last))
         times = times.copy()
         if known.any():
             steps = np.diff(times[known], prepend=self._last)
             self._last = times[known][-1]
-            wraps = self._wrapped + self.wrap * np.cumsum(steps < -0.9 * self.wrap)
+            wraps = self._wrapped + self.wrap * np.cumsum(abs(steps / self.wrap + 0.99) <= 0.01)
             times[known] += wraps
             self._wrapped = wraps[-1]
-        return times * (_UNITS[self.unit][0] if self.unit else 1 / (fs or 1))
+        times_s = times * (_UNITS[self.unit][0] if self.unit else 1 / (fs or 1))
+        times_s[strays(times_s, at_start)] = np.nan
+        return times_s
 
 
 def choose_time_column(

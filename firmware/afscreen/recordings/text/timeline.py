@@ -15,15 +15,36 @@ _MIN_PAUSE_S = 0.1
 _MAX_BRIDGE_S = 0.025
 #: Times that stray from a line by less than this many steps hide no skipped sample.
 _EVEN_STEPS = 0.98
+#: A time column may also have this many garbled times among the rows that it is judged by.
+_MAX_STRAYS = 3
 #: A later batch whose rate is further than this from the grid's is resampled.
 _SAME_RATE = 0.03
 
 
 def rises(times: Floats) -> bool:
-    """Whether a column could be a time or a sample number. No ECG climbs for so long."""
+    """Whether a column could be a time or a sample number, which start again at most once.
+
+    An action potential also moves one way for most of its samples, but comes back each beat.
+    """
     steps = np.diff(times[np.isfinite(times)])
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    setbacks = np.sort(-steps[steps < 0])[:-1].sum()
+    if setbacks > steps[steps > 0].sum() / 2 and down > _MAX_STRAYS:
+        return False
     return bool(up >= 2 and up > steps.size / 2500 and down <= up / 10 and (up > 10 or not down))
+
+
+def strays(times_s: Floats, at_start: bool) -> NDArray[np.intp]:
+    """Rows whose time was garbled: far out of line with neighbours that agree with each other."""
+    rows = np.flatnonzero(np.isfinite(times_s))
+    if rows.size < 3:
+        return rows[:0]
+    known_s = times_s[rows]
+    steps_s = np.abs(np.diff(known_s))
+    jumps = steps_s > _MIN_PAUSE_S
+    agree = np.abs(known_s[2:] - known_s[:-2]) < _MIN_PAUSE_S
+    cut_first = at_start and jumps[0] and not jumps[1]  # A capture may begin inside a line.
+    return rows[:-1][np.r_[cut_first, jumps[:-1] & jumps[1:] & agree]]
 
 
 def rough_step(times: Floats) -> float:
