@@ -1,6 +1,7 @@
 """What a list is asked, and what it answers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Generic, TypeVar
@@ -54,12 +55,21 @@ class Page(Generic[T]):
 
     @property
     def last(self) -> int:
-        return last_page(self.total)
+        return _last_page(self.total)
 
     @property
     def offset(self) -> int:
         return (self.number - 1) * PAGE_ROWS
 
 
-def last_page(total: int) -> int:
+@dataclass(frozen=True)
+class ScreenList(Page[ListedScreen]):
+    counts: Mapping[Status, int]  # Of the screens that pass the other filters.
+
+
+def nearest_page(number: int, total: int) -> int:
+    return min(max(number, 1), _last_page(total))
+
+
+def _last_page(total: int) -> int:
     return max(1, math.ceil(total / PAGE_ROWS))

@@ -2,7 +2,7 @@
 
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -17,7 +17,15 @@ from afscreen.errors import AfscreenError
 from afscreen.evaluation.reference import Label
 from afscreen.export import Trend
 from afscreen.monitoring import MapAlarm, MapTrend, RiskPoint, Session
-from afscreen.review.listing import PAGE_ROWS, Filters, ListedScreen, Page, Status, last_page
+from afscreen.review.listing import (
+    PAGE_ROWS,
+    Filters,
+    ListedScreen,
+    Page,
+    ScreenList,
+    Status,
+    nearest_page,
+)
 from afscreen.review.reading import Reading
 from afscreen.screen_record import ScreenRecord
 from afscreen.store import monitoring, screens
@@ -83,23 +91,13 @@ class Repository(ABC):
     @abstractmethod
     def _insert_reading(self, columns: Columns) -> None: ...
 
-    def counts(self, filters: Filters) -> dict[Status, int]:
-        """How many screens pass the other filters, for each status."""
-        where, values = _where(filters, Status.ALL)
-        [row] = self._select(
-            f"SELECT count(*) AS total, sum(reviewed) AS done FROM {self._SCREENS} AS s {where}",
-            *values,
-        )
-        total, done = row["total"], int(row["done"] or 0)
-        return {Status.WAITING: total - done, Status.REVIEWED: done, Status.ALL: total}
-
-    def screens(
-        self, filters: Filters, number: int = 1, *, af_first: bool = True
-    ) -> Page[ListedScreen]:
+    def screens(self, filters: Filters, number: int = 1, *, af_first: bool = True) -> ScreenList:
         """Newest first, by arrival rather than by clocks. A page past the end gives the last."""
         where, values = _where(filters, filters.status)
         order = "ORDER BY " + ("s.is_af DESC, " if af_first else "") + "s.sequence DESC"
-        total, number = self._place(f"{self._SCREENS} AS s {where}", values, number)
+        counts = self._counts(filters)
+        total = counts[filters.status]
+        number = nearest_page(number, total)
         # The page is chosen from an index alone, so only its own rows are read.
         rows = self._select(
             "SELECT s.id, recorded_at, s.clock_trusted, patient_code, simulated, verdict,"
@@ -111,7 +109,7 @@ class Repository(ABC):
             PAGE_ROWS,
             (number - 1) * PAGE_ROWS,
         )
-        return Page([_listed(row) for row in rows], number, total)
+        return ScreenList([_listed(row) for row in rows], number, total, counts)
 
     def screen(self, screen_id: str) -> ScreenRecord:
         row = self._by_id("screens", "*", screen_id, "screen")
@@ -175,7 +173,8 @@ class Repository(ABC):
         """Newest first."""
         values = [] if patient_code is None else [patient_code]
         source = "sessions" + (" WHERE patient_code = ?" if values else "")
-        total, number = self._place(source, values, number)
+        total = self._select(f"SELECT count(*) AS n FROM {source}", *values)[0]["n"]
+        number = nearest_page(number, total)
         sql = f"SELECT * FROM {source} ORDER BY sequence DESC LIMIT ? OFFSET ?"
         rows = self._select(sql, *values, PAGE_ROWS, (number - 1) * PAGE_ROWS)
         return Page([_session(row) for row in rows], number, total)
@@ -192,6 +191,15 @@ class Repository(ABC):
     def session_arrival(self, session_id: str) -> Arrival:
         return self._arrival(self._by_id("sessions", self._ARRIVAL, session_id, "monitor session"))
 
+    def _counts(self, filters: Filters) -> dict[Status, int]:
+        where, values = _where(filters, Status.ALL)
+        [row] = self._select(
+            f"SELECT count(*) AS total, sum(reviewed) AS done FROM {self._SCREENS} AS s {where}",
+            *values,
+        )
+        total, done = row["total"], int(row["done"] or 0)
+        return {Status.WAITING: total - done, Status.REVIEWED: done, Status.ALL: total}
+
     def _series(self, kind: type[SeriesT], session_id: str, time: str) -> list[SeriesT]:
         """In order of time, which may not be the order in which they arrived."""
         table = monitoring.TABLES[kind]
@@ -203,11 +211,6 @@ class Repository(ABC):
     def _arrival(self, row: Row) -> Arrival:
         device = self.devices().get(row["device_id"], row["device_id"][:8])
         return Arrival(device, row["received_at"] and row["received_at"].replace(tzinfo=UTC))
-
-    def _place(self, source: str, values: Sequence[object], number: int) -> tuple[int, int]:
-        """How many rows there are, and the nearest page that exists."""
-        total = self._select(f"SELECT count(*) AS n FROM {source}", *values)[0]["n"]
-        return total, min(max(number, 1), last_page(total))
 
     def _by_id(self, table: str, columns: str, record_id: str, what: str) -> Row:
         if rows := self._select(f"SELECT {columns} FROM {table} WHERE id = ?", record_id):

@@ -62,7 +62,10 @@ class Reviewers:
                 f"A password has {MIN_PASSWORD_LENGTH} to {MAX_PASSWORD_LENGTH} characters. "
                 "A few unrelated words make a good one."
             )
-        password_hash = _hasher.hash(password)
+        try:
+            password_hash = _hasher.hash(password)
+        except UnicodeEncodeError:
+            raise AfscreenError("The password is not UTF-8 text. Check the terminal.") from None
         with self._changing() as reviewers:
             old = reviewers.get(name_key(name))
             reviewers[name_key(name)] = Reviewer(old.name if old else name, password_hash)

@@ -7,6 +7,7 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from afscreen import clock
+from afscreen.analysis.risk.result import RESEARCH_FIGURE
 from afscreen.evaluation.reference import Label
 from afscreen.review.listing import Filters, Status
 from afscreen.review.reading import MAX_NOTE_LENGTH, Reading
@@ -26,7 +27,6 @@ def work_list() -> str:
         return render_template(
             "work_list.html",
             page=repository.screens(filters, query.page_number()),
-            counts=repository.counts(filters),
             devices=repository.devices(),
             filters=filters,
             kept=query.kept(),
@@ -99,6 +99,7 @@ def patient() -> str:
             code=code,
             page=page,
             devices=repository.devices(),
+            risk_caveat=RESEARCH_FIGURE,
             session_count=sessions.total,
             drawn=[(s, charts.summary(repository.trend(s.id))) for s in drawn],
         )
