@@ -2,25 +2,25 @@
 
 import shutil
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 from afscreen_device.arduino.tools import run_tool
 from afscreen_device.errors import DeviceError
 from afscreen_device.fpga.driver import Fpga
+from afscreen_gateware.bitstream import Board
 
 #: For each board, the commands that write its flash, in order of preference.
 PROGRAMMERS = {
-    "icebreaker": (("openFPGALoader", "-b", "ice40_generic"), ("iceprog",)),
-    "ulx3s": (("openFPGALoader", "-b", "ulx3s", "-f"),),
+    Board.ICEBREAKER: (("openFPGALoader", "-b", "ice40_generic"), ("iceprog",)),
+    Board.ULX3S: (("openFPGALoader", "-b", "ulx3s", "-f"),),
 }
 
 #: The FPGA loads itself from the flash in well under a second.
 _LOAD_CHECKS = 12
-_LOAD_CHECK_S = 0.25
+LOAD_CHECK_S = 0.25
 
 
-def find_programmer(board: str) -> tuple[str, ...]:
+def find_programmer(board: Board) -> tuple[str, ...]:
     for command in PROGRAMMERS[board]:
         if shutil.which(command[0]):
             return command
@@ -32,10 +32,10 @@ def program(programmer: tuple[str, ...], bitstream: Path) -> None:
     run_tool([*programmer, str(bitstream.absolute())], fix, "openfpgaloader")
 
 
-def verify(fpga: Fpga, build_id: int, sleep: Callable[[float], None] = time.sleep) -> None:
+def verify(fpga: Fpga, build_id: int) -> None:
     """Raises DeviceError unless the FPGA comes up with this build."""
     for _ in range(_LOAD_CHECKS):
-        sleep(_LOAD_CHECK_S)
+        time.sleep(LOAD_CHECK_S)
         try:
             found = fpga.read().build_id
         except DeviceError as error:

@@ -26,6 +26,7 @@ class Start:
     time_ms: int
     events_read: int = 0  # The next sequence number, without its wrap.
     events_dropped: int = 0  # The FPGA's count when it was last read.
+    beats_in_a_row: int = 0  # Since the start, or since the signal was lost.
 
 
 @dataclass

@@ -33,7 +33,7 @@ MAX_ABSENCE_S = 14 * 86_400.0
 
 _TIME_MODULUS = 1 << 32  # ms
 _RECENT_BEATS = 24  # A wave's worth at 600 bpm.
-_SETTLING_EVENTS = SERIES_READY + 2  # The first two have no difference of cycle lengths.
+_SETTLING_BEATS = SERIES_READY + 2  # The first two have no difference of cycle lengths.
 
 log = logging.getLogger(__name__)
 
@@ -156,6 +156,7 @@ class MapSession:
     def _take(self, event: Event, start: Start) -> None:
         if not self.saver.add_event(event):
             self.memo.lost_events += 1
+        start.beats_in_a_row = start.beats_in_a_row + 1 if event.beat else 0
         if event.beat:
             self._beats.append(event)
         # A threat that came and went while the Pi was off still raises its alarm.
@@ -189,7 +190,7 @@ class MapSession:
 
 
 def _is_settled(start: Start) -> bool:
-    return start.events_read >= _SETTLING_EVENTS
+    return start.beats_in_a_row >= _SETTLING_BEATS
 
 
 def _unwrap(time_ms: int, near_ms: int) -> int:

@@ -17,7 +17,7 @@ _TAIL_MS = 500
 def threats_of(status: Status | Event, knows_initial: bool, settled: bool) -> Threats:
     """The engine reports a level of "none" also when it has not judged. That is told apart here.
 
-    `settled`: the engine's median filters have filled since it started.
+    `settled`: the engine's median filters have filled since it started or lost the signal.
     """
     if status.state in (State.NO_SIGNAL, State.AF):  # In AF there is nothing left to warn of.
         return Threats(status.state)

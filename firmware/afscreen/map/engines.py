@@ -1,5 +1,6 @@
 """Running a whole trace through the MAP engine: the integer model, or the simulated gateware."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -21,9 +22,15 @@ Feed = Callable[[bytes], Iterable[Event]]
 
 _PIECE_SAMPLES = 30 * SAMPLE_RATE_HZ
 
+#: The memory that scaling takes for each sample. Linux would grant more than it has, and then kill.
+_SCALING_BYTES = 60
+
 
 def to_counts(trace: ArrayLike, fs: float) -> Counts:
     """A trace in any unit as the engine takes it: 8 bits at 500 Hz."""
+    samples = np.size(trace) * max(SAMPLE_RATE_HZ / fs, 1) if fs > 0 else 0
+    if samples * _SCALING_BYTES > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+        raise AfscreenError("The trace is too long for this computer's memory: split it.")
     try:
         counts = electrode.to_counts(trace, fs)
     except GatewareError as error:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from afscreen_cli.inputs import FsOption, read_input
-from afscreen_cli.output import JsonFlag, print_json, stderr, stdout
+from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
 
 app = typer.Typer()
 
@@ -46,14 +46,17 @@ def map_file(
     recording = read_input(file, fs, lead, None, ecg=False)
     counts = engines.to_counts(recording.ecg_mv, recording.fs)
     start = engines.model_engine if engine is Engine.MODEL else engines.gateware_engine
-    events = []
-    for event in engines.analyse(counts, start(settings)):
-        if as_json:
-            print_json(Reading.of(event))
-        if plot or not as_json:
-            events.append(event)
+    duration_s, events = len(counts) / SAMPLE_RATE_HZ, []
+    with progress_bar() as bar:
+        task = bar.add_task("Seconds of signal", total=round(duration_s))
+        for event in engines.analyse(counts, start(settings)):
+            bar.update(task, completed=event.time_ms // 1000)
+            if as_json:
+                print_json(Reading.of(event))
+            if plot or not as_json:
+                events.append(event)
     if not as_json:
-        stdout.print("\n".join(summarise(events, len(counts) / SAMPLE_RATE_HZ)))
+        stdout.print("\n".join(summarise(events, duration_s)))
         stderr.print(wording.CAVEAT)
     if plot:
         save_plot(plot, file.name, counts, events)

@@ -356,6 +356,8 @@ def test_a_lost_lead_is_an_alarm_and_has_no_level(ward):
     assert (ward.status.threats, ward.status.latest) == (Threats(State.NO_SIGNAL), None)
     assert ward.rig.context.state(MapWave).landmarks == ()
     assert ward.alarms == (AlarmCause.NO_SIGNAL,)
+    ward.play(TRIANGLE[:3000])  # The engine still holds its levels from before the loss.
+    assert (ward.status.threats.state, ward.status.threats.morphology) == (State.MONITORING, None)
 
 
 def test_a_lost_fpga_is_an_alarm_and_its_events_are_caught_up(ward):

@@ -1,10 +1,11 @@
 """The MAP waveform, with the landmarks that the engine found in it."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
-from pygame import Rect, Surface
+import pygame
+from pygame import Rect, Surface, Vector2
 
 from afscreen.protocol.map import WAVE_MS, Landmarks, MapWave
 from afscreen_gateware.parameters import SAMPLE_MS
@@ -15,25 +16,11 @@ from afscreen_ui.drawing import shapes, text, theme
 _GRID_MS = 200
 _MIN_SPAN_COUNTS = 64  # So that the noise of a lost lead stays a flat line.
 _SCALE_STEP_COUNTS = 16  # So that the scale holds still from beat to beat.
-_MARK = theme.BRAND.strong
-_TOP = theme.CAUTION.strong
 
-_Place = Callable[[float, float], tuple[float, float]]
-
-
-def _dot(x: float, y: float) -> str:
-    return f'<circle cx="{x}" cy="{y}" r="4" fill="{_MARK}" stroke="#fff" stroke-width="1"/>'
-
-
-def _diamond(x: float, y: float) -> str:
-    return f'<path d="M{x} {y - 7}l7 7l-7 7l-7 -7z" fill="{_TOP}" stroke="#fff"/>'
-
-
-def _arrow(x: float, y: float) -> str:
-    return f'<path d="M{x} {y - 5}l6 10h-12z" fill="{_MARK}"/>'
-
-
-_KEY = ((_arrow, "upstroke"), (_diamond, "plateau"), (_dot, "MAPd25, 50, 75, 90"))
+_UPSTROKE = f'<path d="M8 3l6 10h-12z" fill="{theme.BRAND.strong}"/>'
+_PLATEAU = f'<path d="M8 1l7 7l-7 7l-7 -7z" fill="{theme.CAUTION.strong}" stroke="#fff"/>'
+_CROSSING = f'<circle cx="8" cy="8" r="4" fill="{theme.BRAND.strong}" stroke="#fff"/>'
+_KEY = {_UPSTROKE: "upstroke", _PLATEAU: "plateau", _CROSSING: "MAPd25, 50, 75, 90"}
 
 
 def draw_wave(canvas: Canvas, box: Rect, wave: MapWave) -> None:
@@ -42,7 +29,7 @@ def draw_wave(canvas: Canvas, box: Rect, wave: MapWave) -> None:
     plot = Rect(key.x, box.y + 8, key.width, key.top - box.y - 10)
     canvas.surface.blit(_picture(wave, plot.size), plot)
     left = key.left
-    for shape, label in _KEY:
+    for shape, label in _KEY.items():
         canvas.picture(_symbol(shape), (left + 8, key.centery))
         words = Rect(left + 20, key.y, text.width_px(label, theme.FINE), key.height)
         canvas.text(label, words, theme.FINE, theme.MUTED)
@@ -50,48 +37,48 @@ def draw_wave(canvas: Canvas, box: Rect, wave: MapWave) -> None:
     canvas.text(f"grid {_GRID_MS} ms", key, theme.FINE, theme.MUTED, "right")
 
 
-@lru_cache(maxsize=len(_KEY))
-def _symbol(shape: Callable[[float, float], str]) -> Surface:
-    return shapes.picture(16, 16, shape(8, 8))
+@cache
+def _symbol(shape: str) -> Surface:
+    return shapes.picture(16, 16, shape)
 
 
 @lru_cache(maxsize=1)
 def _picture(wave: MapWave, size: tuple[int, int]) -> Surface:
     width, height = size
-    columns = np.linspace(0.5, width - 0.5, WAVE_MS // _GRID_MS + 1).round() + 0.5
-    grid = "".join(f"M{min(x, width - 0.5)} 0v{height}" for x in columns)
-    elements = [f'<path d="{grid}" stroke="{theme.PAGE}" fill="none"/>']
-    if wave.counts:
-        step = _SCALE_STEP_COUNTS
-        low, high = min(wave.counts) // step * step, (max(wave.counts) // step + 1) * step
-        span = max(high - low, _MIN_SPAN_COUNTS)
-        low -= (span - high + low) // 2
+    picture = Surface(size)
+    picture.fill(theme.WHITE)
+    for time_ms in range(0, WAVE_MS + 1, _GRID_MS):
+        picture.fill(theme.PAGE, (time_ms * (width - 1) // WAVE_MS, 0, 1, height))
+    if len(wave.counts) < 2:
+        return picture
+    step = _SCALE_STEP_COUNTS
+    low, high = min(wave.counts) // step * step, (max(wave.counts) // step + 1) * step
+    middle, span = (low + high) / 2, max(high - low, _MIN_SPAN_COUNTS)
+    px_per_ms, px_per_count, middle_y = width / WAVE_MS, (height - 18) / span, height / 2 - 3
 
-        def place(time_ms: float, level: float) -> tuple[float, float]:
-            y = height - 12 - (level - low) / span * (height - 18)
-            return round(time_ms / WAVE_MS * width, 1), round(y, 1)
+    def place(time_ms: float, level: float) -> Vector2:
+        return Vector2(time_ms * px_per_ms, middle_y + (middle - level) * px_per_count)
 
-        line = " ".join(
-            "{},{}".format(*place(i * SAMPLE_MS, count)) for i, count in enumerate(wave.counts)
-        )
-        elements.append(
-            f'<polyline points="{line}" fill="none" stroke="{theme.INK}" stroke-width="1.6"'
-            ' stroke-linejoin="bevel"/>'
-        )
-        elements += (_marks(event, place, height) for event in wave.landmarks)
-    return shapes.picture(width, height, "".join(elements))
+    x = np.arange(len(wave.counts)) * SAMPLE_MS * px_per_ms
+    y = middle_y + (middle - np.frombuffer(wave.counts, np.uint8)) * px_per_count
+    for offset in (-0.3, 0.3):  # Two thin smooth lines make one thick one.
+        line = list(map(Vector2, (x + offset).tolist(), (y + offset).tolist()))
+        pygame.draw.aalines(picture, theme.INK, False, line)
+    for event in wave.landmarks:
+        _mark(picture, event, place)
+    return picture
 
 
-def _marks(event: Landmarks, place: _Place, height: int) -> str:
-    start, base = place(event.upstroke_ms, event.baseline)
-    end, _ = place(event.upstroke_ms + max(ms for _, ms in event.mapd_ms), event.baseline)
-    marks = [
-        f'<path d="M{start} {base}H{end}" stroke="{_MARK}" stroke-dasharray="3 3" fill="none"/>',
-        _arrow(start, height - 5),
-    ]
+def _mark(picture: Surface, event: Landmarks, place: Callable[[float, float], Vector2]) -> None:
+    foot = place(event.upstroke_ms, event.baseline)
+    end = place(event.upstroke_ms + max(ms for _, ms in event.mapd_ms), event.baseline)
+    for x in range(round(foot.x), round(end.x), 6):
+        picture.fill(theme.BRAND.strong, (x, round(foot.y), 3, 1))
+    marks = [(_UPSTROKE, Vector2(foot.x, picture.height - 5))]
     for percent, duration_ms in event.mapd_ms:
         level = event.top - (event.top - event.baseline) * percent / 100
-        marks.append(_dot(*place(event.upstroke_ms + duration_ms, level)))
+        marks.append((_CROSSING, place(event.upstroke_ms + duration_ms, level)))
     if event.plateau:
-        marks.append(_diamond(*place(event.upstroke_ms + event.top_ms, event.top)))
-    return "".join(marks)
+        marks.append((_PLATEAU, place(event.upstroke_ms + event.top_ms, event.top)))
+    for shape, centre in marks:
+        picture.blit(_symbol(shape), _symbol(shape).get_rect(center=round(centre)))
