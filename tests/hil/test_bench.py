@@ -19,10 +19,13 @@ _COMPILERS = {Part.ECG: "arduino-builder", Part.MAP: "g++"}
 
 @pytest.fixture(scope="module")
 def bench(request, tool):
-    parts = {request.param}
+    """Opened once, with only the parts that the selected tests need."""
+    selected = [item for item in request.session.items if item.parent is request.node]
+    parts = {item.callspec.params["check"].part for item in selected}
     name = os.environ.get("AFSCREEN_BENCH") or "virtual"
     if name == "virtual":
-        tool(_COMPILERS[request.param])
+        for part in parts:
+            tool(_COMPILERS[part])
         site = virtual_site(parts=parts)
     elif "PYTEST_XDIST_WORKER" in os.environ:
         pytest.fail("a real bench takes one user at a time: run pytest without -n")
@@ -32,11 +35,7 @@ def bench(request, tool):
         yield opened
 
 
-@pytest.mark.parametrize(
-    ("bench", "check"),
-    [pytest.param(check.part, check, id=name) for name, check in CHECKS.items()],
-    indirect=["bench"],
-)
+@pytest.mark.parametrize("check", CHECKS.values(), ids=CHECKS)
 def test_check(bench, check):
     result = check.run(bench)
     if result.status is Status.SKIPPED:

@@ -40,7 +40,6 @@ class Site:
 class Bench:
     """`setup` describes it for the report."""
 
-    simulated: bool
     setup: dict[str, str]
     records: Mapping[Verdict, list[KnownEcg]]
     ecg_rig: EcgRig | None
@@ -85,4 +84,4 @@ def open_bench(site: Site, parts: Set[Part] = frozenset(Part)) -> Iterator[Bench
             fpga = Fpga(site.transfer or spidev.transfer)
             map_rig = MapRig(map_, generator, fpga, site.map_time)
             setup["MAP"] = f"Channel {map_.channel}, gateware build {fpga.read().build_id:08x}"
-        yield Bench(site.simulated, setup, records, ecg_rig, map_rig)
+        yield Bench(setup, records, ecg_rig, map_rig)

@@ -135,6 +135,10 @@ def _ending_like_ctrl_c() -> Iterator[None]:
         signal.signal(number, signal.default_int_handler)
     try:
         yield
+    except KeyboardInterrupt:
+        # Had the generator not confirmed it, the error would be a DeviceError.
+        stderr.print("Interrupted. Every output that the run switched on is off.")
+        raise
     finally:
         for number in endings:
             signal.signal(number, signal.SIG_DFL)

@@ -54,4 +54,6 @@ def check(part: Part, limit: Limit) -> Callable[[Measure], Check]:
 
 def iec(clause: str = "") -> str:
     """The source of a figure from the standard for ambulatory ECG recorders."""
-    return f"IEC 60601-2-47{clause and f', 201.12.4.4.{clause}'}, at second hand"
+    if clause:
+        return f"IEC 60601-2-47, 201.12.4.4.{clause}, at second hand"
+    return "IEC 60601-2-47, unverified"

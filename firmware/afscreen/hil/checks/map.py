@@ -129,7 +129,7 @@ def map_rhythm_threat(bench: Bench) -> Measurement:
 
 @check(Part.MAP, Limit("%", "Allows for a flicker", low=90))
 def map_fibrillation(bench: Bench) -> Measurement:
-    """The share of beats in the state `af`, at 380 bpm."""
+    """The share of beats that the engine takes for AF, at 380 bpm."""
     judged = _course(bench)["Fibrillating"].judged
     if not judged:
         return Measurement(math.nan, _TOO_FEW)
