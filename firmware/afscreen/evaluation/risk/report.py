@@ -13,10 +13,16 @@ import numpy as np
 from afscreen.analysis.risk.model import RiskModel
 from afscreen.analysis.risk.result import PARAMETERS
 from afscreen.analysis.samples import Floats
-from afscreen.errors import AfscreenError
 from afscreen.evaluation.figures import Estimate
 from afscreen.evaluation.risk.ranking import mean_of_pairs, wins
-from afscreen.training.risk.fitting import PAPER, Recipe, contrast, subject_folds, train
+from afscreen.training.risk.fitting import (
+    PAPER,
+    Recipe,
+    contrast,
+    require_subjects,
+    subject_folds,
+    train,
+)
 from afscreen.training.risk.stretch import RECENT_S, Group, Stretch
 
 FOLDS = 5
@@ -104,16 +110,13 @@ def evaluate(
 ) -> RiskReport:
     """`extra` stretches are offered to each fitting, and are never scored."""
     compared = contrast(stretches)
-    if {s.target for s in compared} != {0, 1}:
-        raise AfscreenError(
-            "there is nothing to compare: add five minutes or more of usable signal before an "
-            "onset of AF, and as much without AF"
-        )
+    require_subjects(compared, 1, "a comparison")
     scored = {s.fingerprint for s in stretches}
     extra = [s for s in extra if s.fingerprint not in scored]
     refit = bool(extra) or recipe != Recipe() or not scored.isdisjoint(model.seen)
     judges = [{s.subject: model for s in stretches}]
     if refit:
+        require_subjects(compared, FOLDS, "cross-validation")
         recipes = (replace(recipe, seed=recipe.seed + each) for each in track(range(repeats)))
         judges = [_cross_validated(stretches, extra, each) for each in recipes]
     windows = np.vstack([s.values for s in stretches])

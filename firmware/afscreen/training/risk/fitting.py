@@ -48,12 +48,7 @@ PAPER = Recipe(rules=25, epochs=3000, strength=0)
 def train(stretches: Sequence[Stretch], recipe: Recipe) -> RiskModel:
     """Choose the strength, and whether stretches without waveforms help, by subject; then fit."""
     main = contrast(stretches)
-    fewest = min(len({s.subject for s in main if s.target == target}) for target in (0, 1))
-    if fewest < MIN_SUBJECTS:
-        raise AfscreenError(
-            f"a model needs usable recordings of {MIN_SUBJECTS} subjects before AF and "
-            f"{MIN_SUBJECTS} without it, and one group has {fewest}: add recordings"
-        )
+    require_subjects(main, MIN_SUBJECTS, "a model")
     labels_only = [s for s in stretches if s.labels_only and len(s.last_half_hour)]
     extras: list[list[Stretch]] = [[]]
     if labels_only and not main[0].labels_only:
@@ -71,6 +66,15 @@ def contrast(stretches: Sequence[Stretch]) -> list[Stretch]:
     usable = [s for s in usable if not s.labels_only] or usable
     control = Group.NO_AF if any(s.group is Group.NO_AF for s in usable) else Group.FAR_FROM_ONSET
     return [s for s in usable if s.group in (Group.BEFORE_ONSET, control)]
+
+
+def require_subjects(compared: Sequence[Stretch], needed: int, purpose: str) -> None:
+    fewest = min(len({s.subject for s in compared if s.target == target}) for target in (0, 1))
+    if fewest < needed:
+        raise AfscreenError(
+            f"{purpose} needs five usable minutes before AF and without it, from {needed} or more "
+            f"subjects each, and one group has {fewest}: add recordings"
+        )
 
 
 def subject_folds(stretches: Sequence[Stretch], folds: int, seed: int) -> Iterator[set[str]]:

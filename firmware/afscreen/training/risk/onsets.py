@@ -3,6 +3,7 @@
 import codecs
 import csv
 import math
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,10 +32,10 @@ def read_onsets(folder: Path) -> list[Entry]:
     """An empty `onset_s` means no AF in that recording, which is far from onset if another has."""
     path = folder / ONSETS_FILE
     rows = _rows(path)
-    had_af = {row["subject"].casefold() for row in rows.values() if row["onset_s"]}
+    had_af = {_subject(row) for row in rows.values() if row["onset_s"]}
     entries = []
     for line, row in rows.items():
-        where, subject = f"{path}, line {line}", row["subject"].casefold()
+        where, subject = f"{path}, line {line}", _subject(row)
         if not (row["file"] and subject):
             raise AfscreenError(f"{where}: give both a file and a subject")
         onset_s, fs = (_number(where, name, row.get(name, "")) for name in ("onset_s", "fs"))
@@ -45,6 +46,11 @@ def read_onsets(folder: Path) -> list[Entry]:
     if not entries:
         raise AfscreenError(f"{path} lists no recordings: add a line for each")
     return entries
+
+
+def _subject(row: dict[str, str]) -> str:
+    """Two spellings of one name would put a subject on both sides of a split."""
+    return unicodedata.normalize("NFC", row["subject"]).casefold()
 
 
 def _rows(path: Path) -> dict[int, dict[str, str]]:

@@ -68,5 +68,5 @@ def test_a_model_is_fitted_again_only_for_stretches_that_it_has_seen(monkeypatch
 
 
 def test_one_group_alone_is_refused():
-    with pytest.raises(AfscreenError, match="nothing to compare"):
+    with pytest.raises(AfscreenError, match="one group has 0"):
         report.evaluate(cohort()[:8], shipped_model(), Recipe())

@@ -44,7 +44,7 @@ def test_a_clinics_recording_is_measured_up_to_its_onset(tmp_path):
 )
 def test_onsets_as_spreadsheets_save_them(tmp_path, separator, encoding):
     text = "Ward 3\r\nFile,Subject,onset_s,fs\r\n"
-    text += "a.csv,Zoë,1800.5,250\r\n,,,\r\nb.edf, zoë \r\nc.edf,7,,\r\n"
+    text += "a.csv,Zoë,1800.5,250\r\n,,,\r\nb.edf, zoe\u0308 \r\nc.edf,7,,\r\n"
     (tmp_path / "onsets.csv").write_bytes(text.replace(",", separator).encode(encoding))
     assert read_onsets(tmp_path) == [
         Entry(tmp_path / "a.csv", "zoë", Group.BEFORE_ONSET, 1800.5, 250),
