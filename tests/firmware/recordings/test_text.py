@@ -203,6 +203,7 @@ def test_batches_join_without_a_seam(read, monkeypatch, content):
         (TIMED + TIMED, "run backwards"),
         ([" ".join(COLUMN)] * 2, "several long rows"),
         (["ecg_mv"], "no samples"),
+        (apple_csv(ECG * 1.01, 511.422, "de", ",").replace(",", ", "), "split into two columns"),
         ([" ".join(COLUMN[i : i + 8]) for i in range(0, 2000, 8)], "run along the rows"),
         (["ms,ecg", *(f"{4 * i},{mv} mV" for i, mv in enumerate(COLUMN))], "only column.*a time"),
         (apple_csv(ECG * 1.01, 511.422, "de", ",").replace(",", ";"), "split into two columns"),

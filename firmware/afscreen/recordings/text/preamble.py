@@ -27,7 +27,6 @@ _UNIT = re.compile(
 _APPLE_MIN_ROWS = 6
 _APPLE_RATE = re.compile(rf"[^,;\t]+[,;\t]\s*\"?{_AMOUNT} ?[^\d\s.,;:/\"-][^\d]*")
 _APPLE_LEAD = re.compile(r"[^,;\t]+[,;\t].*(?<![A-Za-z])[I1\u2160](?![A-Za-z\d]).*")
-_SPLIT_RATE = re.compile(r"(?<=[,;\t\"]\d{3})(\"?[;\t]\"?|\",\"|, )\d+ ?(hz|hertz)", re.IGNORECASE)
 _TIME_UNIT = re.compile(r"[mµμu]?s|sec\w*|hh:mm.*", re.IGNORECASE)
 
 
@@ -44,7 +43,7 @@ class Preamble:
 def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
     rows = [line.strip(" ") for line in lines if line.strip(' \t,;|"')]
     apple = _apple(rows, layout.width)
-    if any(map(_SPLIT_RATE.search, rows)) or (apple and len(layout.columns) > 1):
+    if len(layout.columns) > 1 and (apple or _was_apple(rows, layout)):
         raise AfscreenError(
             "its numbers were split into two columns at the decimal comma: use the file as it "
             "was exported, not a spreadsheet's copy"
@@ -68,6 +67,15 @@ def _apple(rows: Sequence[str], width: int) -> Preamble | None:
         return None
     rates = frozenset([_rate_hz(rate)])
     return Preamble(("I",) * width, rates, unit_in(rows[-1]) or Unit.UV, apple=True)
+
+
+def _was_apple(rows: Sequence[str], layout: Layout) -> bool:
+    """Apple's last rows, with their cells split or moved by a spreadsheet."""
+    if len(rows) < _APPLE_MIN_ROWS or "hertz" not in rows[-3].casefold():
+        return False
+    cells = [bare(cell) for cell in layout.split(rows[-1])]
+    units = [parse_unit(cell) for cell in cells]
+    return units.count(Unit.UV) == 1 and not any(map(_TIME_UNIT.fullmatch, cells))
 
 
 def _rate_hz(match: re.Match[str]) -> float:
