@@ -44,7 +44,8 @@ def test_imports_run_one_way(depth):
 def test_analysis_imports_no_io():
     used = imports("firmware/afscreen/analysis")
     assert not within(used, ["serial", "socket", "sqlite3", "subprocess", "wfdb", "torch"])
-    assert within(used, ["afscreen"]) == within(used, ["afscreen.analysis", "afscreen.errors"])
+    pure = ["afscreen.analysis", "afscreen.errors", "afscreen.wording"]
+    assert within(used, ["afscreen"]) == within(used, pure)
 
 
 def test_the_command_starts_without_heavy_imports():

@@ -27,11 +27,11 @@ def evaluation(report: Report) -> Group:
     if report.figures:
         confusion = report.figures.confusion.items()
         rows = ([label, *(f"{count:,}" for count in row.values())] for label, row in confusion)
-        parts += [_table(["Label \\ verdict", *Verdict], rows), _figures(report.figures)]
+        parts += [table(["Label \\ verdict", *Verdict], rows), _figures(report.figures)]
     if report.beats_gross:
         beats = [*report.beats_by_record.items(), ("Gross", report.beats_gross)]
         header = ["Beats in", "Found", "Missed", "False", "Sensitivity", "Predictivity", "F1"]
-        parts.append(_table(header, (_beat_row(*each) for each in beats)))
+        parts.append(table(header, (_beat_row(*each) for each in beats)))
     return Group(*parts)
 
 
@@ -43,16 +43,16 @@ def tuning(search: Search) -> Group:
         columns["Held out"] = _table_1(search.held_out)
         note = "Expect the held-out figures on new patients."
     rows = ([name, *(each[name] for each in columns.values())] for name in columns["Searched"])
-    return Group(_table(["Best set", *columns], rows), note)
+    return Group(table(["Best set", *columns], rows), note)
 
 
-def _table(header: list[str], rows: Iterable[list[str]]) -> Table:
-    table = Table(header[0], box=box.SIMPLE_HEAD)
+def table(header: list[str], rows: Iterable[list[str]]) -> Table:
+    made = Table(header[0], box=box.SIMPLE_HEAD)
     for name in header[1:]:
-        table.add_column(name, justify="right")
+        made.add_column(name, justify="right")
     for row in rows:
-        table.add_row(*map(Text, row))
-    return table
+        made.add_row(*map(Text, row))
+    return made
 
 
 def _figures(figures: Figures) -> Table:
@@ -77,7 +77,7 @@ def _figures(figures: Figures) -> Table:
         row("Mean F1 of normal, AF and other", figures.f1_mean, ".3f"),
         ["Area under the ROC", "n/a" if figures.auc is None else f"{figures.auc:.3f}", ""],
     ]
-    return _table(["Figure", "Value", "95% interval"], rows)
+    return table(["Figure", "Value", "95% interval"], rows)
 
 
 def _beat_row(name: str, beats: BeatFigures) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from afscreen_cli import risk_models as risk
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
 
 app = typer.Typer()
@@ -18,15 +19,26 @@ def evaluate(
     ] = "default",
     lead: Annotated[str | None, typer.Option(help="The lead to read, by name.")] = None,
     model: Annotated[
-        Path | None, typer.Option(help="A folder from `afscreen train`, not the shipped model.")
+        Path | None, typer.Option(help="What `afscreen train` wrote, not the shipped model.")
     ] = None,
     include_seen: Annotated[
         bool, typer.Option("--include-seen", help="Count patients that the model was trained on.")
     ] = False,
     plot: Annotated[Path, typer.Option(help="Where to draw the ROC.")] = Path("evaluate-roc.png"),
+    job: Annotated[Literal["screen", "risk"], typer.Option(help="Which model.")] = "screen",
+    rules: risk.RulesOption = None,
+    epochs: risk.EpochsOption = None,
+    paper: risk.PaperFlag = False,
+    also: risk.AlsoOption = None,
     json: JsonFlag = False,
 ) -> None:
-    """Measure the screen on a labelled folder, leaving out what the model was trained on."""
+    """Measure a model on a labelled folder, on patients that it was not trained on."""
+    set_up = risk.RiskSetUp(rules, epochs, paper)
+    if job == "risk":
+        risk.evaluate_risk(folder, model, lead, also, set_up, json)
+        return
+    set_up.refuse_for_screen(also)
+
     from afscreen.analysis.classic import ClassicThresholds
     from afscreen.analysis.model import load_model, shipped_model
     from afscreen.evaluation import plots, tables

@@ -1,12 +1,13 @@
-"""`afscreen train`: fit the default method's model."""
+"""`afscreen train`: fit the screen's model or the risk index's."""
 
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from afscreen.errors import AfscreenError
+from afscreen_cli import risk_models as risk
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stdout
 
 app = typer.Typer()
@@ -15,7 +16,9 @@ app = typer.Typer()
 @app.command()
 def train(
     folders: Annotated[list[Path], typer.Argument(help="PhysioNet folders or exported screens.")],
-    out: Annotated[Path, typer.Option(help="The folder to write the model to.")] = Path("model"),
+    out: Annotated[
+        Path | None, typer.Option(help="Where to write it: by default model, or risk-model.json.")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, max=2**24, help="The same seed, the same model.")] = 0,
     effort: Annotated[
         float, typer.Option(min=0.001, max=100, help="Scales the training time; 1 is as shipped.")
@@ -23,9 +26,20 @@ def train(
     work: Annotated[
         Path | None, typer.Option(help="Keep finished stages here, and resume from them.")
     ] = None,
+    job: Annotated[Literal["screen", "risk"], typer.Option(help="Which model.")] = "screen",
+    rules: risk.RulesOption = None,
+    epochs: risk.EpochsOption = None,
+    paper: risk.PaperFlag = False,
     json: JsonFlag = False,
 ) -> None:
-    """Fit the screen's model, leaving out a fixed share of the patients for `evaluate`."""
+    """Fit a model. The screen's leaves out a fixed share of the patients for `evaluate`."""
+    set_up = risk.RiskSetUp(rules, epochs, paper)
+    if job == "risk":
+        risk.train_risk(folders, out, seed, set_up, json)
+        return
+    set_up.refuse_for_screen()
+    out = out or Path("model")
+
     from afscreen.training.sources import read_sources
 
     if not all(map(find_spec, ("onnx", "sklearn", "torch"))):

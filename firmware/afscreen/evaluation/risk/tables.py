@@ -5,7 +5,7 @@ from rich.text import Text
 
 from afscreen.evaluation.figures import Estimate
 from afscreen.evaluation.risk.report import CUT, FOLDS, Calls, Comparison, PaperProtocol, RiskReport
-from afscreen.evaluation.tables import _table
+from afscreen.evaluation.tables import table
 
 _CALLS = ["Sensitivity", "Specificity", "Accuracy"]
 
@@ -32,7 +32,7 @@ def risk_tables(report: RiskReport, title: str) -> Group:
         [f"{lead.from_min} to {lead.to_min}", str(lead.onsets), *_calls(lead.calls)]
         for lead in report.by_lead_time
     )
-    parts.append(_table(["Minutes before onset", "Onsets", *_CALLS], leads))
+    parts.append(table(["Minutes before onset", "Onsets", *_CALLS], leads))
     if report.paper_protocol:
         parts.append(_paper(report.paper_protocol))
     parts.append(f"A window is called at an index of {CUT}. Accuracy weighs both groups alike.")
@@ -52,7 +52,7 @@ def _comparison(control: str, found: Comparison) -> RenderableType:
         row("  the index's gain", found.gain_on_pac_rate, "+.3f"),
     ]
     title = f"{found.positives} before onset, {found.negatives} {control}"
-    return _table([title, "AUC", "95% interval"], rows)
+    return table([title, "AUC", "95% interval"], rows)
 
 
 def _paper(found: PaperProtocol) -> RenderableType:
@@ -62,7 +62,7 @@ def _paper(found: PaperProtocol) -> RenderableType:
         "Unseen subjects": found.on_unseen_subjects,
     }
     rows = ([name, *_calls(calls)] for name, calls in tests.items() if calls)
-    return _table(["The paper's protocol", *_CALLS], rows)
+    return table(["The paper's protocol", *_CALLS], rows)
 
 
 def _calls(calls: Calls) -> list[str]:
