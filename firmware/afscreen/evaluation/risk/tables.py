@@ -19,8 +19,8 @@ def risk_tables(report: RiskReport, title: str) -> Group:
     parts: list[RenderableType] = [
         Text(f"The risk index on {title}", style="bold"),
         f"{report.subjects} subjects. {method}",
-        f"No index: {report.share_of_windows_without_index:.1%} of windows, and all of "
-        f"{report.stretches_without_index} half hours, which count as ties.",
+        f"Windows with no index: {report.share_of_windows_without_index:.1%}. "
+        f"Half hours with none, counted as ties: {report.stretches_without_index}.",
     ]
     for control, comparison in (
         ("without AF", report.against_no_af),

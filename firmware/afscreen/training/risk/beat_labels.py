@@ -17,7 +17,7 @@ from afscreen.training.risk.stretch import HALF_HOUR_S, MAX_LEAD_S, Group, Stret
 
 # As in afpdb, a stretch is far from AF if there is none for 45 minutes on each side.
 FAR_S = 45 * 60
-# The usual least length of an episode that counts as AF.
+# The usual least length of an episode. A shorter burst is left out of the windows, and no more.
 MIN_EPISODE_S = 30
 _NORMAL, _ATRIAL, _OTHER = tuple("NLRB"), tuple("AaJS"), tuple("VrFejnE/fQ?")
 
