@@ -15,7 +15,7 @@ from afscreen.store.monitoring import TABLES
 MAX_DEVICE_NAME_LENGTH = 64
 
 #: `admit` in schema/1-uploads.sql knows a device's account by this.
-_DEVICE_PREFIX = "afd_"
+DEVICE_PREFIX = "afd_"
 _MAX_USER_LENGTH = 32  # MySQL's limit.
 
 #: Some servers come with a nameless account at localhost, which would hide one made only for `%`.
@@ -54,7 +54,7 @@ def remove_device(admin: Address, device_id: str) -> None:
 def device_user(device_id: str) -> str:
     if not re.fullmatch("[0-9a-f]{32}", device_id):
         raise AfscreenError("A device's id is 32 hex digits. It is under Settings, About.")
-    return (_DEVICE_PREFIX + device_id)[:_MAX_USER_LENGTH]
+    return (DEVICE_PREFIX + device_id)[:_MAX_USER_LENGTH]
 
 
 def create_account(db: Cursor, admin: Address, user: str, grants: Mapping[str, str]) -> Address:

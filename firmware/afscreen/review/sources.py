@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import ClassVar, TypeAlias
 
 from afscreen.mysql import Address, Cursor, connect
-from afscreen.mysql.accounts import create_account
+from afscreen.mysql.accounts import DEVICE_PREFIX, create_account
 from afscreen.mysql.address import URL_VARIABLE
 from afscreen.mysql.setup import check_schema
 from afscreen.paths import Home
@@ -18,8 +18,6 @@ from afscreen.settings import load_settings
 from afscreen.store import Store
 from afscreen.store.monitoring import TABLES
 from afscreen.store.rows import Columns, insert
-
-_DEVICE_ACCOUNT_PREFIX = "afd_"
 
 _GRANTS = {
     "screens": "SELECT, UPDATE (reviewed)",
@@ -69,7 +67,7 @@ def configured_source(home: Home) -> Source:
     for url, table in (overriding, (review.url, review), (upload.url, upload)):
         if url:
             address = Address.parse(url, table.tls, table.ca_file)
-            if not address.user.startswith(_DEVICE_ACCOUNT_PREFIX):
+            if not address.user.startswith(DEVICE_PREFIX):
                 return ServerSource(address)
     return StoreSource(home.store)
 
