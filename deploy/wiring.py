@@ -32,6 +32,7 @@ def wires() -> dict[str, list[Wire]]:
             ("Pin 6, ground", "", "Ground of every board"),
             *((f"Pin {p.header}, GPIO{p.gpio}: {p.signal}", p.through, p.goes_to) for p in PINS),
         ],
+        "iCEBreaker": [("PMOD1B, top row", "", "Pmod AD1")],
         "Pro Mini": [
             (f"A{channel}", "", "AD8232 OUTPUT"),
             (f"D{pin['LO_PLUS']}", "", "AD8232 LO+"),

@@ -26,7 +26,10 @@ class StoreStatus(State, frozen=True):
 
 
 class Interlock(State, frozen=True):
-    """While there is a problem, no person is recorded, and a recording under way is stopped."""
+    """While there is a problem, no ECG is recorded and no monitor starts.
+
+    A MAP session goes on, with a warning: stopping it would not take the lead off the heart.
+    """
 
     problem: str = ""
 
