@@ -24,7 +24,6 @@ from afscreen.evaluation.figures import Figures, figures
 from afscreen.evaluation.folders import Record, Window, read_folder, windows
 from afscreen.evaluation.outcomes import BeatCounts, Method, Outcome, run
 from afscreen.evaluation.reference import Label
-from afscreen.evaluation.tuning import Criterion, search
 
 RR_FEATURES = (
     *("rr_median_s", "rr_mean_s", "rr_min_s", "rr_max_s", "rr_sd", "rr_rmssd", "rr_skew"),
@@ -109,14 +108,12 @@ def main(root: Path) -> None:
         [rr_row(window) for _, _, window in training],
         [list(Label).index(label) for _, label, _ in training],
     )
-    tuned = search(clips, Criterion.DISTANCE).best.thresholds
     methods = [
         Method("default", shipped_model(), ClassicThresholds()),
         Method("classic", shipped_model(), ClassicThresholds()),
-        Method("classic", shipped_model(), tuned),
     ]
-    print(f"Tuned: {tuned}\n\n| Data | Figure | Default | Classic | Classic, tuned | Peer |")
-    print("|---" * 6 + "|")
+    print("| Data | Figure | Default | Classic | Peer |")
+    print("|---" * 5 + "|")
     held_out = [record for record in clips if record.held_out]
     for name, rows, records in (
         ("cinc2017", HANDHELD_ROWS, held_out),

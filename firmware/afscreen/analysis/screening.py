@@ -48,7 +48,17 @@ def screen(
     view_mv = device_view(*checked(ecg_mv, fs))
     model = model or shipped_model()
     seen = Observation.of(view_mv, model.detector)
-    return _classic(view_mv, seen, thresholds) if method == "classic" else _default(seen, model)
+    return (
+        _default(seen, model) if method == "default" else _classic(view_mv, seen, model, thresholds)
+    )
+
+
+def classic_problem(seen: Observation, model: Model) -> Reason | None:
+    """The gate, and the model's view of noise: electrode motion can look like beats to the gate."""
+    if problem := signal_problem(seen):
+        return problem
+    noisy = model.probabilities(seen)[Verdict.UNREADABLE] > model.manifest.limits.unreadable_above
+    return Reason.NOISE if noisy else None
 
 
 def _default(seen: Observation, model: Model) -> ScreenResult:
@@ -62,8 +72,10 @@ def _default(seen: Observation, model: Model) -> ScreenResult:
     return _result("default", call, probabilities, seen.rhythm, seen.rhythm.irregular)
 
 
-def _classic(view_mv: Floats, seen: Observation, thresholds: ClassicThresholds) -> ScreenResult:
-    problem = signal_problem(seen)
+def _classic(
+    view_mv: Floats, seen: Observation, model: Model, thresholds: ClassicThresholds
+) -> ScreenResult:
+    problem = classic_problem(seen, model)
     r_waves = seen.beats[:0]
     if not problem:
         output_mv = classic.preprocess(view_mv, seen.trace.usable)

@@ -11,10 +11,11 @@ from afscreen.analysis import classic
 from afscreen.analysis.classic import ClassicThresholds
 from afscreen.analysis.conditioning import FS, device_view
 from afscreen.analysis.decision import MIN_SIGNAL_S
+from afscreen.analysis.model import shipped_model
 from afscreen.analysis.observation import Observation
-from afscreen.analysis.quality import signal_problem
 from afscreen.analysis.rhythm import Rhythm
 from afscreen.analysis.samples import Floats, checked
+from afscreen.analysis.screening import classic_problem
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.folders import Record, Window, windows
 from afscreen.evaluation.outcomes import ratio
@@ -94,7 +95,7 @@ def _count(window: Window, counts: Counts) -> None:
         return
     view_mv = device_view(*checked(window.ecg_mv, window.fs))
     seen = Observation.of(view_mv)
-    if signal_problem(seen) or seen.trace.usable_s < MIN_SIGNAL_S:
+    if seen.trace.usable_s < MIN_SIGNAL_S or classic_problem(seen, shipped_model()):
         return
     output_mv = classic.preprocess(view_mv, seen.trace.usable)
     for r_wave, own in zip(R_WAVE, counts[..., int(window.label is Label.AF), :], strict=True):

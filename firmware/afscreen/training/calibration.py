@@ -14,8 +14,10 @@ from afscreen.training.examples import Example
 
 # Pulls the blend towards a plain average, about as hard as this many examples would.
 PRIOR_WEIGHT = 20
+# Of true AF out of fold, the share that may be told "no AF", and the share left too close to call.
 MISSED_AF_SHARE = 0.015
 CLOSE_AF_SHARE = 0.06
+# More likely unreadable than not.
 UNREADABLE_ABOVE = 0.5
 
 

@@ -26,7 +26,7 @@ from afscreen.training.trace import train_trace_network
 
 DETECTOR_STEPS = 7500
 INTERVAL_STEPS = 2500
-TRACE_EPOCHS = 45
+TRACE_EPOCHS = 36
 TREE_ROUNDS = 250
 # The learning-rate schedule needs a few steps to rise and fall in.
 MIN_STEPS = 20
