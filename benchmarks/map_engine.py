@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 from afscreen_gateware import registers, toolchain
 from afscreen_gateware.bitstream import ICE40_SYNTHESIS
 from afscreen_gateware.electrode import Phase, fibrillation, generate
+from afscreen_gateware.microcode.compiler import compile_program
+from afscreen_gateware.microprogram import manager
 from afscreen_gateware.model import Model
 from afscreen_gateware.parameters import STEP
 from afscreen_gateware.simulation import SimulatedSoC
@@ -34,11 +36,10 @@ def scenes() -> dict[str, NDArray[np.uint8]]:
         "lost lead": [Phase(SECONDS, lead_off=True)],
     }
     traces = {name: generate(each).counts for name, each in phases.items()}
-    # A rise every 24 ms, each of which has to be examined and turned down.
-    ticks = np.arange(SECONDS * registers.SAMPLE_RATE_HZ)
-    traces["42 Hz sawtooth on a slow wave"] = (
-        ticks % 12 * 5 + 100 + 80 * np.sin(ticks / 30)
-    ).astype(np.uint8)
+    # Full of rises that have to be examined and turned down.
+    noise = np.random.default_rng(0).normal(0, 12, SECONDS * registers.SAMPLE_RATE_HZ)
+    noise = 128 + np.convolve(noise, np.hanning(16), "same")
+    traces["low-pass noise"] = np.clip(noise, 0, 255).astype(np.uint8)
     return traces
 
 
@@ -59,7 +60,10 @@ def clocks_by_step(counts: NDArray[np.uint8]) -> NDArray[np.int64]:
 
 
 def print_clocks() -> None:
-    print(f"{'clocks a sample':30} {'mean':>6} {'worst step':>11} {'margin':>7} {'backlog':>8}")
+    print(
+        f"{'clocks a sample':16} {'mean':>6} {'margin':>7} "
+        f"{'worst step':>11} {'margin':>7} {'backlog':>8}"
+    )
     SimulatedSoC()
     simulator_s = model_s = 0.0
     for name, counts in scenes().items():
@@ -69,9 +73,10 @@ def print_clocks() -> None:
         Model().feed(counts)
         simulator_s += middle - start
         model_s += time.process_time() - middle
-        worst = clocks.max() / STEP
+        mean, worst = clocks.mean() / STEP, clocks.max() / STEP
         print(
-            f"{name:30} {clocks.mean() / STEP:6.0f} {worst:11.0f} {REAL_TIME_CLOCKS / worst:6.1f}x "
+            f"{name:16} {mean:6.0f} {REAL_TIME_CLOCKS / mean:6.0f}x "
+            f"{worst:11.0f} {REAL_TIME_CLOCKS / worst:6.1f}x "
             f"{clocks.max() / REAL_TIME_CLOCKS:8.1f}"
         )
     print(f"Real time is {REAL_TIME_CLOCKS:,}; the queue holds {registers.QUEUE_SAMPLES} samples.")
@@ -118,6 +123,7 @@ def print_cells() -> None:
             f"{name:12} {cells['SB_LUT4']:5} {flip_flops:10} "
             f"{cells['SB_RAM40_4K']:10} {cells['SB_MAC16']:5}"
         )
+    print("Instructions of microcode:", compile_program(manager.main).words_by_module)
 
 
 if __name__ == "__main__":

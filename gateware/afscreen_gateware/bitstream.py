@@ -90,7 +90,7 @@ def build(board: Board, out: Path) -> Report:
     with toolchain.quiet_litex():
         from afscreen_gateware.hardware import platforms
 
-        platforms.write_verilog(getattr(platforms, f"on_{board}"), work)
+        platforms.write_verilog(getattr(platforms, f"on_{board}")(), work)
     toolchain.yosys(["read_verilog top.v", *target.synthesis, "write_json top.json"], work)
     # `read_report` judges the timing, so that a miss is reported with its figure.
     options = f"--json top.json --freq {target.clock_mhz} --report placed.json --timing-allow-fail"

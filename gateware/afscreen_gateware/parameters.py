@@ -70,14 +70,15 @@ MIN_PLATEAU_QUALITY = 750
 MIN_MAPD75_MS = 30
 MAX_MAPD75_MS = 600
 MAX_CL_MS = 2000
-#: A plateau or baseline within a count of the ADC's range has probably been clipped.
+#: A plateau or baseline at the edge of the ADC's range has probably been clipped.
 LOWEST_LEVEL = 1 * 8
-HIGHEST_LEVEL = 254 * 8
+HIGHEST_LEVEL = 252 * 8
 #: An event falls more slowly than it rises, and noise does not. This is the least time from MAPd25
 #: to MAPd50 when the whole height is gained within `GRADIENT_SPAN`.
 MIN_FALL_MS = 8
-#: Trust gains 1 with a verified event and loses 2 with any other. Below 0 there is no signal.
+#: Trust gains 1 with a usable event and loses 2 with any other. Below 0 there is no signal.
 MAX_TRUST = 6
+TRUST_AFTER_LOSS = -3  # So it takes three events in a row to end a loss of signal.
 SERIES = 15  # Events in a median filter: two ectopic beats spoil only six differences.
 SERIES_READY = 8
 MAX_DISAGREEMENTS = 16  # Events at odds with the heart rate before the template is dropped.

@@ -31,7 +31,7 @@ class Settings:
     af_min_bpm: int = _setting(250, 150, 400, "Slowest rate that is AF.")
     af_max_bpm: int = _setting(600, 401, 700, "Fastest rate that is AF.")
     learning_events: int = _setting(32, 1, 1000, "Events averaged into the initial values.")
-    min_snr: int = _setting(6, 2, 100, "Plateau amplitude over RMS noise that a signal needs.")
+    min_snr: int = _setting(8, 2, 100, "Plateau amplitude over RMS noise that a signal needs.")
 
     def __post_init__(self) -> None:
         for setting in fields(self):

@@ -11,6 +11,7 @@ from afscreen_gateware.microcode.machine import (
     DATA_WORDS,
     OPCODE_BITS,
     OPERAND_BITS,
+    PROGRAM_WORDS,
     Image,
     Op,
     Port,
@@ -41,11 +42,10 @@ class AnalysisManager(LiteXModule):
 
         # # #
 
-        program = Memory(OPCODE_BITS + OPERAND_BITS, len(image.program), image.program, "program")
+        program = Memory(OPCODE_BITS + OPERAND_BITS, PROGRAM_WORDS, image.program, "program")
         rom = program.get_port(mode=READ_FIRST)
         self.specials += program, rom
-        padding = [0] * (DATA_WORDS - len(image.data))
-        writer, reader = dual_port(self, "data", 32, DATA_WORDS, image.data + padding)
+        writer, reader = dual_port(self, "data", 32, DATA_WORDS, image.data)
         self.divider = divider = Divider()
 
         phase = Signal(2, reset=_FETCH)

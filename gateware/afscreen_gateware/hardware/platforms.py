@@ -9,7 +9,7 @@ from litex.build.generic_platform import GenericPlatform, IOStandard, Pins, Subs
 from litex_boards.platforms import icebreaker, radiona_ulx3s
 
 from afscreen_gateware.hardware.soc import MapSoC, Pads
-from afscreen_gateware.toolchain import build_id
+from afscreen_gateware.microprogram import manager
 
 
 def _add_spi(platform: Any, host: str, adc: str) -> tuple[Any, Any]:
@@ -32,19 +32,19 @@ def on_icebreaker() -> MapSoC:
     spi = _add_spi(platform, "PMOD1A:0 PMOD1A:1 PMOD1A:2 PMOD1A:3", "PMOD1B:0 PMOD1B:1 PMOD1B:3")
     leds = platform.request("user_ledr_n"), platform.request("user_ledg_n")
     pads = Pads(platform.request("clk12"), *spi, *leds, leds_active_low=True)
-    return MapSoC(platform, pads, 12_000_000, build_id())
+    return MapSoC(platform, pads, 12_000_000)
 
 
 def on_ulx3s() -> MapSoC:
     platform = radiona_ulx3s.Platform(device="LFE5U-25F")
     spi = _add_spi(platform, "B11 A10 A9 B9", "C11 A11 C10")  # GP0 to GP3; GN0, GN1 and GN3.
     leds = platform.request("user_led", 0), platform.request("user_led", 2)
-    soc = MapSoC(platform, Pads(platform.request("clk25"), *spi, *leds), 25_000_000, build_id())
+    soc = MapSoC(platform, Pads(platform.request("clk25"), *spi, *leds), 25_000_000)
     soc.comb += platform.request("wifi_gpio0").eq(1)  # Low would put the ESP32 in its boot loader.
     return soc
 
 
-def on_bare_pins() -> MapSoC:
+def on_bare_pins(program: Callable[[], None] = manager.main) -> MapSoC:
     """As on a board, but with the sample period on pins, so that a simulation can shorten it."""
     widths = {"clk": 1, "red": 1, "green": 1, "sample_period": 16}
     platform = GenericPlatform(
@@ -52,15 +52,14 @@ def on_bare_pins() -> MapSoC:
     )
     spi = _add_spi(platform, "X X X X", "X X X")
     clock, red, green, period = map(platform.request, widths)
-    return MapSoC(platform, Pads(clock, *spi, red, green), 12_000_000, build_id(), period)
+    return MapSoC(platform, Pads(clock, *spi, red, green), 12_000_000, program, period)
 
 
-def write_verilog(make: Callable[[], MapSoC], folder: Path) -> None:
+def write_verilog(soc: MapSoC, folder: Path) -> None:
     """Write top.v, its memories' contents and, for a board, the pin constraints."""
-    soc = make()
     soc.finalize()
     with chdir(folder):
-        if make is on_bare_pins:
+        if type(soc.platform) is GenericPlatform:
             soc.platform.get_verilog(soc.get_fragment(), name="top").write("top.v")
         else:
             soc.platform.build(soc, build_dir=".", build_name="top", run=False)

@@ -1,5 +1,6 @@
 """The LiteX SoC: the engine, its registers and windows on a bus, and the SPI bridge as master."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +16,9 @@ from afscreen_gateware.hardware.engine import Engine
 from afscreen_gateware.hardware.leds import ThreatLeds
 from afscreen_gateware.hardware.sampling import Sampler
 from afscreen_gateware.microcode.compiler import compile_program
-from afscreen_gateware.microprogram.manager import main
+from afscreen_gateware.microprogram import manager
 from afscreen_gateware.registers import REGISTERS, Access, Restart, Source
+from afscreen_gateware.toolchain import build_id
 
 #: An unmapped address reads as all ones, in time for the bridge's next byte.
 BUS_TIMEOUT_CLOCKS = 16
@@ -73,14 +75,19 @@ class MapSoC(SoCMini):
     """`sample_period` is in clocks; by default, that of 500 Hz."""
 
     def __init__(
-        self, platform: Any, pads: Pads, clock_hz: int, build_id: int, sample_period: Any = None
+        self,
+        platform: Any,
+        pads: Pads,
+        clock_hz: int,
+        program: Callable[[], None] = manager.main,
+        sample_period: Any = None,
     ) -> None:
         self.mem_map = {"csr": 0}
         self.csr_map = {"map": 0}
         super().__init__(platform, clock_hz, with_ctrl=False, bus_timeout=BUS_TIMEOUT_CLOCKS)
         self.crg = PowerOnReset(pads.clock)
         self.map = RegisterBank()
-        self.engine = engine = Engine(compile_program(main))
+        self.engine = engine = Engine(compile_program(program))
         self.sampler = Sampler(pads.adc)
         self.bridge = SpiBridge(pads.host)
         self.leds = leds = ThreatLeds()
@@ -100,7 +107,7 @@ class MapSoC(SoCMini):
         if sample_period is None:
             sample_period = clock_hz // registers.SAMPLE_RATE_HZ
         self.comb += [
-            self.map.build_id.status.eq(build_id),
+            self.map.build_id.status.eq(build_id()),
             self.sampler.period.eq(sample_period),
             leds.tick.eq(self.sampler.tick),
             leds.state.eq(engine.host["state"]),

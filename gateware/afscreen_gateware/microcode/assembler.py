@@ -4,7 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 
 from afscreen_gateware.errors import GatewareError
-from afscreen_gateware.microcode.machine import DATA_WORDS, OPERAND_BITS, Cell, Image, Op
+from afscreen_gateware.microcode.machine import (
+    DATA_WORDS,
+    OPERAND_BITS,
+    PROGRAM_WORDS,
+    Cell,
+    Image,
+    Op,
+)
 
 
 @dataclass(eq=False)
@@ -47,9 +54,14 @@ class Assembler:
             elif isinstance(operand, Label):
                 operand = operand.address
             program.append(op << OPERAND_BITS | operand)
-        if len(program) > 1 << OPERAND_BITS or len(cells) > DATA_WORDS:
+        if len(program) > PROGRAM_WORDS or len(cells) > DATA_WORDS:
             raise GatewareError(
                 f"the microprogram's {len(program)} instructions and {len(cells)} words of data "
-                f"do not fit in {1 << OPERAND_BITS} and {DATA_WORDS}: shorten it"
+                f"do not fit in {PROGRAM_WORDS} and {DATA_WORDS}: shorten it"
             )
-        return Image(program, [cell.initial % (1 << 32) for cell in cells], dict(self._words))
+        data = [cell.initial % (1 << 32) for cell in cells]
+        return Image(
+            program + [0] * (PROGRAM_WORDS - len(program)),
+            data + [0] * (DATA_WORDS - len(data)),
+            dict(self._words),
+        )

@@ -62,11 +62,17 @@ class _Statements(Expressions):
             case ast.While(test, body, []):
                 self._loop(test, body, [])
             case ast.For(
+                ast.Name() as index, ast.Call(ast.Name("range") as name, [stop]), body, []
+            ):
+                from_zero = ast.Call(name, [ast.Constant(0), stop], [])
+                self._statement(ast.For(index, from_zero, body, []))
+            case ast.For(
                 ast.Name() as index, ast.Call(ast.Name("range"), [start, stop, *step]), body, []
             ):
                 with self.in_memory(stop) as end:
                     self._statement(ast.Assign([index], start))
                     advance = ast.AugAssign(index, ast.Add(), step[0] if step else ast.Constant(1))
+                    # `resolve` hands back whatever a constant holds, here a cell.
                     test = ast.Compare(index, [ast.Lt()], [ast.Constant(cast(int, end))])
                     self._loop(test, body, [advance])
             case ast.Continue():

@@ -6,6 +6,8 @@ from typing import cast
 
 OPCODE_BITS = 5
 OPERAND_BITS = 12
+#: Keep this a power of two: Yosys 0.71 gave a wrong iCE40 netlist for a ROM of 2,109 words.
+PROGRAM_WORDS = 1 << OPERAND_BITS
 DATA_WORDS = 512
 
 

@@ -9,6 +9,7 @@ from afscreen_gateware.microprogram.ports import PERIODS, Host, Sampling
 from afscreen_gateware.microprogram.preprocessing import Window, measure_window
 from afscreen_gateware.microprogram.report import Record, clear_record, emit, publish_status
 from afscreen_gateware.microprogram.segmentation import Segmenter
+from afscreen_gateware.microprogram.validation import Checks
 
 
 class Schedule:
@@ -45,10 +46,10 @@ def measure_event() -> None:
     Record.match_percent = Area.match_percent
 
 
-def interpret_event(height: int) -> None:
+def interpret_event(height: int, moved: int) -> None:
     Schedule.last_usable = Segmenter.cursor
     fall_ms = max(Record.mapd75_ms - Record.mapd50_ms, 0) * 4
-    drift_ms = min(abs(Baseline.level - Area.baseline) * fall_ms // height, p.MAX_MAPD75_MS)
+    drift_ms = min(moved * fall_ms // height, p.MAX_MAPD75_MS)
     noise_ms = Window.noise * fall_ms // height
     mapd75_ms = Record.mapd75_ms if Record.valid else 0
     interpretation.add_features(Record.cl_ms, Record.mapd25_ms, mapd75_ms, drift_ms, noise_ms)
@@ -64,14 +65,15 @@ def close_event(end: int) -> None:
     time_ms = Area.upstroke * p.SAMPLE_MS + offset_ms
     Record.cl_ms = validation.cycle_ms(time_ms)
     height = Plateau.level - Plateau.baseline
-    verified = validation.verify(height)
-    if validation.Checks.trust < 0:
+    moved = abs(Baseline.level - Area.baseline)
+    validation.verify(height, moved)
+    if Checks.trust < 0:
         validation.lose_signal(end)
         return
-    if verified:
+    if Checks.verified:
         segmentation.adapt(Area.upstroke, Record.mapd50_ms, min(height, p.HIGHEST_LEVEL))
-    if Record.valid or (verified and 0 < Record.cl_ms <= p.MINUTE_MS // Host.af_min_bpm):
-        interpret_event(height)
+    if Checks.usable:
+        interpret_event(height, moved)
     emit(time_ms)
     if Segmenter.cursor - Schedule.last_usable > p.SILENCE:
         validation.lose_signal(end)

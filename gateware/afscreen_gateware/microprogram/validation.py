@@ -14,6 +14,8 @@ from afscreen_gateware.microprogram.segmentation import forget
 class Checks:
     has_upstroke = variable()
     last_upstroke_ms = variable()
+    verified = variable()
+    usable = variable()
     disagreements = variable()
     trust = variable(p.MAX_TRUST)
 
@@ -27,20 +29,24 @@ def cycle_ms(time_ms: int) -> int:
     return cl_ms
 
 
-def verify(height: int) -> int:
-    verified = (
-        height >= p.MIN_AMPLITUDE
+def verify(height: int, moved: int) -> None:
+    Checks.verified = (
+        height >= max(p.MIN_AMPLITUDE, 2 * moved)
         and (Record.mapd50_ms - Record.mapd25_ms) * Area.rise >= p.MIN_FALL_MS * height
         and not 0 < Record.cl_ms < p.MINUTE_MS // Host.af_max_bpm * 7 // 8
     )
-    Checks.trust = op.clamp(Checks.trust + (1 if verified else -2), -p.MAX_TRUST, p.MAX_TRUST)
     Record.valid = (
-        verified
+        Checks.verified
         and p.MIN_MAPD75_MS <= Record.mapd75_ms <= p.MAX_MAPD75_MS
         and Area.baseline >= p.LOWEST_LEVEL
         and Plateau.level <= p.HIGHEST_LEVEL
     )
-    return verified
+    Checks.usable = Record.valid or (
+        Checks.verified and 0 < Record.cl_ms <= p.MINUTE_MS // Host.af_min_bpm
+    )
+    if Verdict.state == State.NO_SIGNAL and not Record.cl_ms:
+        Checks.trust = p.TRUST_AFTER_LOSS
+    Checks.trust = op.clamp(Checks.trust + (1 if Checks.usable else -2), -p.MAX_TRUST, p.MAX_TRUST)
 
 
 def check_rate() -> int:

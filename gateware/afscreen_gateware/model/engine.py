@@ -130,21 +130,26 @@ class Model:
             cl_ms = 0
         self._last_upstroke_ms = upstroke.time_ms
         too_fast = 0 < cl_ms < p.MINUTE_MS // settings.af_max_bpm * 7 // 8
+        moved = abs(after.level - before.level)
         verified = (
-            height >= p.MIN_AMPLITUDE
+            height >= max(p.MIN_AMPLITUDE, 2 * moved)
             and (mapd50 - mapd25) * upstroke.rise >= p.MIN_FALL_MS * height
             and not too_fast
         )
-        self._trust = clamp(self._trust + (1 if verified else -2), -p.MAX_TRUST, p.MAX_TRUST)
-        if self._trust < 0:
-            self._lose_signal(end)
-            return
         valid = (
             verified
             and p.MIN_MAPD75_MS <= mapd75 <= p.MAX_MAPD75_MS
             and before.level >= p.LOWEST_LEVEL
             and plateau.level <= p.HIGHEST_LEVEL
         )
+        # In AF an event may be cut short by the next, and still tell the rate.
+        usable = valid or (verified and 0 < cl_ms <= p.MINUTE_MS // settings.af_min_bpm)
+        if self._interpreter.state is State.NO_SIGNAL and not cl_ms:
+            self._trust = p.TRUST_AFTER_LOSS
+        self._trust = clamp(self._trust + (1 if usable else -2), -p.MAX_TRUST, p.MAX_TRUST)
+        if self._trust < 0:
+            self._lose_signal(end)
+            return
         event = Event(
             upstroke.time_ms % _TIME_MODULUS,
             beat=True,
@@ -162,12 +167,11 @@ class Model:
         )
         if verified:
             self._segmenter.adapt(upstroke.position, mapd50, min(height, p.HIGHEST_LEVEL))
-        # In AF an event may be cut short by the next, and still tell the rate.
-        if valid or (verified and 0 < cl_ms <= p.MINUTE_MS // settings.af_min_bpm):
+        if usable:
             self._last_usable = self._segmenter.cursor
             # At the slope between MAPd50 and MAPd75, this is the time to fall the whole height.
             fall_ms = max(mapd75 - mapd50, 0) * 4
-            drift_ms = min(abs(after.level - before.level) * fall_ms // height, p.MAX_MAPD75_MS)
+            drift_ms = min(moved * fall_ms // height, p.MAX_MAPD75_MS)
             noise_ms = self._window.noise * fall_ms // height
             event = self._interpreter.add_features(event, drift_ms, noise_ms)
             self._interpreter.judge(settings, may_learn=self._check_rate())

@@ -13,8 +13,9 @@ from afscreen_gateware.errors import GatewareError
 #: The fastest SCLK that the bridge follows is a quarter of the clock.
 MIN_CLOCKS_PER_BIT = 4
 ADC_CODES = 4096
-#: A conversion takes 70 clocks, and the engine needs about 100 a sample on average.
-FAST_SAMPLE_PERIOD = 200
+MIN_SAMPLE_PERIOD = 70  # The length of a conversion.
+#: Clocks in which the engine keeps up even with AF. Half as many are enough up to 140 bpm.
+FAST_SAMPLE_PERIOD = 500
 
 _POINTER, _COUNT, _BYTES = ctypes.c_void_p, ctypes.c_uint64, ctypes.c_char_p
 _FUNCTIONS = {
@@ -37,7 +38,7 @@ class Leds:
 class SimulatedSoC:
     """The FPGA just after power-up. Its clock runs only within these methods.
 
-    The first one on a machine is compiled, which takes about half a minute and needs g++.
+    The first one on a machine is compiled, which takes about 15 s and needs g++.
     """
 
     def __init__(
@@ -78,14 +79,16 @@ class SimulatedSoC:
         """Run while the Pmod AD1 answers one conversion with each of the 12-bit `codes`.
 
         The sample timer stands still outside this method, so transfers cost no samples. On the
-        iCEBreaker `sample_period` is 24,000 clocks.
+        iCEBreaker `sample_period` is 24,000 clocks. With too short a one, samples are lost.
         """
         values = np.asarray(codes)
         if values.dtype.kind not in "iu" or ((values < 0) | (values >= ADC_CODES)).any():
             raise GatewareError("the ADC gives whole numbers from 0 to 4095")
+        if not MIN_SAMPLE_PERIOD <= sample_period < 1 << 16:
+            raise GatewareError(f"give a sample period of {MIN_SAMPLE_PERIOD} to 65,535 clocks")
         data = values.astype(np.uint16).tobytes()
         if self._library.board_convert(self._board, data, values.size, sample_period):
-            raise GatewareError("the FPGA is not reading its ADC: set `source` to the ADC")
+            raise GatewareError("the FPGA made too few conversions: its sampler is at fault")
 
     @property
     def leds(self) -> Leds:
