@@ -21,13 +21,17 @@ MAX_REGULAR_STEP = 0.03
 MANY_EXTRA_BEATS = 3
 # A strip with more of its beats marked than this can't be called regular, harmless as it may be.
 MAX_IRREGULAR_SHARE = 0.3
+# A pause this long is rare in a heart and common where noise hides the beats, so it is believed
+# only in a recording that is plainly clean.
+LONG_PAUSE_S = 3.5
+PAUSE_NOISE_ABOVE = 0.15
 
 Call = tuple[Verdict, tuple[Reason, ...]]
 
 
 def decide(seen: Observation, p: Mapping[str, float], limits: Limits) -> Call:
     """The default method's call on a recording that passed the quality gate."""
-    if p[Verdict.UNREADABLE] > limits.unreadable_above:
+    if too_noisy(seen, p, limits):
         return Verdict.UNREADABLE, (Reason.NOISE,)
     if seen.trace.usable_s < MIN_SIGNAL_S:
         return Verdict.INCONCLUSIVE, (Reason.TOO_SHORT,)
@@ -44,6 +48,11 @@ def decide(seen: Observation, p: Mapping[str, float], limits: Limits) -> Call:
     if findings or unusual:
         return Verdict.OTHER, findings or (Reason.ATYPICAL,)
     return Verdict.SINUS, (Reason.REGULAR,)
+
+
+def too_noisy(seen: Observation, p: Mapping[str, float], limits: Limits) -> bool:
+    beats_vanish = seen.rhythm.rr_s.max() > LONG_PAUSE_S
+    return p[Verdict.UNREADABLE] > (PAUSE_NOISE_ABOVE if beats_vanish else limits.unreadable_above)
 
 
 def rate_findings(rhythm: Rhythm) -> tuple[Reason, ...]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from afscreen.analysis import classic
 from afscreen.analysis.classic import ClassicThresholds
 from afscreen.analysis.conditioning import FS, device_view
-from afscreen.analysis.decision import MIN_SIGNAL_S, Call, decide, rate_findings
+from afscreen.analysis.decision import MIN_SIGNAL_S, Call, decide, rate_findings, too_noisy
 from afscreen.analysis.model import CLASSES, Model, shipped_model
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.quality import signal_problem
@@ -57,7 +57,7 @@ def classic_problem(seen: Observation, model: Model) -> Reason | None:
     """The gate, and the model's view of noise: electrode motion can look like beats to the gate."""
     if problem := signal_problem(seen):
         return problem
-    noisy = model.probabilities(seen)[Verdict.UNREADABLE] > model.manifest.limits.unreadable_above
+    noisy = too_noisy(seen, model.probabilities(seen), model.manifest.limits)
     return Reason.NOISE if noisy else None
 
 

@@ -20,7 +20,7 @@ BATCH = 32
 Tick = Callable[[], None]
 
 
-class Residual(nn.Module):  # type: ignore[misc]
+class Residual(nn.Module):
     def __init__(self, channels: int, kernel: int, dilation: int = 1) -> None:
         super().__init__()
         padding = (0, dilation * (kernel // 2))
@@ -44,7 +44,7 @@ def strided(inputs: int, outputs: int, kernel: int, stride: int) -> nn.Module:
     )
 
 
-class Summary(nn.Module):  # type: ignore[misc]
+class Summary(nn.Module):
     """Class scores from the mean and the peak over time: AF is throughout, an extra beat once."""
 
     def __init__(self, channels: int, classes: int) -> None:

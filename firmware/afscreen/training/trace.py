@@ -22,7 +22,7 @@ AF_WEIGHT = 1.6
 TIMING_CHANNELS = 10
 
 
-class _TraceNetwork(nn.Module):  # type: ignore[misc]
+class _TraceNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.shapes = nn.Sequential(

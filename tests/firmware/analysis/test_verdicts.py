@@ -10,6 +10,7 @@ from afscreen_device.patient import synthetic_ecg
 from tests.firmware.analysis.waves import af_ecg, ecg, fibrillating, sinus_ecg, steady
 
 SLOWER_AF = ecg(fibrillating(75), p_mv=0)
+PAUSED = ecg(np.delete(steady(70), range(10, 15)))
 BREATHING = ecg(np.cumsum(0.9 + 0.2 * np.sin(0.8 * np.arange(32))))
 
 
@@ -66,6 +67,8 @@ def test_the_strip_marks_the_beats_that_end_an_irregular_interval():
         (sinus_ecg(), (0.1, 0.9, 0, 0), (Verdict.INCONCLUSIVE, (Reason.TOO_CLOSE,))),
         (sinus_ecg(), (0.01, 0.3, 0.69, 0), (Verdict.OTHER, (Reason.ATYPICAL,))),
         (BREATHING, (0, 1, 0, 0), (Verdict.OTHER, (Reason.IRREGULAR,))),
+        (PAUSED, (0, 0, 0.8, 0.2), (Verdict.UNREADABLE, (Reason.NOISE,))),
+        (PAUSED, (0, 0, 0.9, 0.1), (Verdict.OTHER, (Reason.ATYPICAL,))),
         (sinus_ecg(105), (0, 1, 0, 0), (Verdict.OTHER, (Reason.FAST,))),
         (SLOWER_AF, (0, 1, 0, 0), (Verdict.OTHER, (Reason.EXTRA_BEATS,))),
     ],
