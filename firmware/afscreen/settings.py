@@ -8,7 +8,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from afscreen.errors import AfscreenError
-from afscreen.files import write_atomically
+from afscreen.files import read_text, write_atomically
 from afscreen.paths import Home
 
 SETTINGS_VERSION = 1
@@ -56,7 +56,7 @@ class GpioSettings(Table, frozen=True):
 
 
 class MapSettings(Table, frozen=True):
-    """The MAP monitor. The four thresholds mark an imminent threat; the defaults are the paper's."""
+    """The MAP monitor. The four thresholds, by default the paper's, mark an imminent threat."""
 
     enabled: bool = False
     spi_device: str = "/dev/spidev0.0"
@@ -123,11 +123,9 @@ def update_settings(changes: Changes, home: Home | None = None) -> Settings:
 
 def _read(home: Home) -> tomlkit.TOMLDocument:
     try:
-        return tomlkit.parse(home.settings.read_text(encoding="utf-8-sig"))
+        return tomlkit.parse(read_text(home.settings).replace("\r\n", "\n"))
     except FileNotFoundError:
         return tomlkit.document()
-    except UnicodeDecodeError:
-        raise AfscreenError(f"{home.settings} is not UTF-8 text: save it as UTF-8") from None
     except TOMLKitError as error:
         raise AfscreenError(f"{home.settings} is not valid TOML: {error}") from None
 

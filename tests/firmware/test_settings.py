@@ -18,8 +18,9 @@ def test_no_file_gives_the_defaults():
     assert load_settings() == Settings()
 
 
-def test_a_file_from_notepad_is_read(file):
-    file.write_bytes('[sensor]\r\nport = "/dev/serial0"\r\n'.encode("utf-8-sig"))
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_from_notepad_is_read(file, encoding):
+    file.write_bytes('[sensor]\r\nport = "/dev/serial0"\r\n'.encode(encoding))
     assert load_settings().sensor.port == "/dev/serial0"
 
 
@@ -32,7 +33,7 @@ def test_a_file_from_notepad_is_read(file):
         (b"[classic]\nr_wave = nan", "`classic.r_wave`"),
         (b"[screen\n", "not valid TOML.*line 1"),
         (b"version = 2\n[future]", "newer afscreen"),
-        ("[screen]".encode("utf-16"), "save it as UTF-8"),
+        ("# Café".encode("cp1252"), "save it as UTF-8"),
     ],
 )
 def test_a_bad_file_is_named_with_its_fault(file, content, message):

@@ -1,4 +1,4 @@
-"""A whole screen, or a risk session, through the real UI, by synthetic touches and with no display."""
+"""A screen or a risk session through the real UI, by synthetic touches and with no display."""
 
 import time
 from contextlib import closing

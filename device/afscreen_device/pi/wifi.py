@@ -52,7 +52,7 @@ def scan() -> list[Network]:
 
 
 def join(ssid: str, security: Security, password: str = "") -> None:
-    """Join, and keep the network for next time. A failure leaves the saved networks as they were."""
+    """Join, and keep the network for next time. A failure leaves the saved ones as they were."""
     if security is Security.UNSUPPORTED:
         raise DeviceError("This network needs WEP or a personal login. Ask IT for a WPA network.")
     if security is not Security.OPEN and not _PASSWORD.fullmatch(password):

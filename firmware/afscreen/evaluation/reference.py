@@ -1,6 +1,5 @@
 """REFERENCE.csv: a record's name, its label and, if known, its patient."""
 
-import codecs
 import csv
 import re
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.files import read_text
 
 
 class Label(StrEnum):
@@ -38,7 +38,7 @@ def find_reference(folder: Path) -> Path | None:
 
 def read_reference(path: Path) -> list[Row]:
     """Read the file as a spreadsheet may have saved it, with or without a header."""
-    text = _decoded(path)
+    text = read_text(path)
     delimiter = max(",;\t", key=text.count)
     rows: dict[str, Row] = {}
     reader = csv.reader(text.splitlines(), delimiter=delimiter, skipinitialspace=True)
@@ -63,12 +63,3 @@ def read_reference(path: Path) -> list[Row]:
     if not rows:
         raise AfscreenError(f"{path} lists no records: each line is like A00001,N")
     return list(rows.values())
-
-
-def _decoded(path: Path) -> str:
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise AfscreenError(f"{path} is not UTF-8 text: save it as UTF-8") from None

@@ -1,6 +1,5 @@
 """The bench file: which generator, and how it is wired to the device."""
 
-import codecs
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,6 +8,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from afscreen.errors import AfscreenError
+from afscreen.files import read_text
 from afscreen.settings import Table
 from afscreen_device.generator import Model
 
@@ -89,11 +89,7 @@ def _parse(path: Path) -> dict[str, object]:
         raise AfscreenError(f"{path} is not a bench file: give a TOML file, or `virtual`")
     if path.stat().st_size > MAX_FILE_BYTES:
         raise AfscreenError(f"{path} is over {MAX_FILE_BYTES // 1024} KiB: it is no bench file")
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomlkit.parse(content.decode("utf-16" if wide else "utf-8-sig")).unwrap()
-    except UnicodeDecodeError:
-        raise AfscreenError(f"{path} is not UTF-8 text: save it as UTF-8") from None
+        return tomlkit.parse(read_text(path)).unwrap()
     except TOMLKitError as error:
         raise AfscreenError(f"{path} is not valid TOML: {error}") from None

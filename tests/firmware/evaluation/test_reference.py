@@ -31,7 +31,7 @@ def test_it_is_read_however_a_spreadsheet_saved_it(tmp_path, content):
         (b"r1,AF\nr2,N\n", "line 1: the label must be N, A, O or ~, not 'AF'"),
         (b"r1,A\nr2\n", "line 2: the label must be"),
         (b"r1,A\nr1,N\n", "line 2: r1 is listed again differently"),
-        (b"r1,A,Jos\xe9\n", "not UTF-8"),
+        (b"r1,A,Jos\xe9\n", "save it as UTF-8"),
     ],
 )
 def test_a_fault_is_named(tmp_path, content, message):

@@ -1,6 +1,5 @@
 """A clinic's own labels: a table of recordings, their subjects and when AF began."""
 
-import codecs
 import csv
 import math
 import unicodedata
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.files import read_text
 from afscreen.training.risk.stretch import Group
 
 ONSETS_FILE = "onsets.csv"
@@ -79,12 +79,7 @@ def _named(where: str, names: list[str], row: list[str]) -> dict[str, str]:
 def _text(path: Path) -> str:
     if path.stat().st_size > MAX_BYTES:
         raise AfscreenError(f"{path} is larger than {MAX_BYTES // 10**6} MB: split the folder")
-    data = path.read_bytes()
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise AfscreenError(f"{path} is not Unicode text: save it as CSV UTF-8") from None
+    return read_text(path)
 
 
 def _number(where: str, name: str, cell: str) -> float | None:

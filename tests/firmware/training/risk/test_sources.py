@@ -61,7 +61,7 @@ def test_onsets_as_spreadsheets_save_them(tmp_path, separator, encoding):
         (b"file,subject,onset_s\na,,3\n", "line 2: give both"),
         (b"file,subject,onset_s\na,b,12:30\n", "line 2: onset_s is '12:30'"),
         (b"file,subject,onset_s\na,b,1,800\n", "line 2 has more cells"),
-        (b"file,subject,onset_s\na,Zo\xeb,3\n", "save it as CSV UTF-8"),
+        (b"file,subject,onset_s\na,Zo\xeb,3\n", "save it as UTF-8"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_line(tmp_path, content, message):
