@@ -42,7 +42,7 @@ def test_after_joining_the_list_is_read_again():
 
 
 def brightness(ui):
-    return ui.canvas.surface.get_at((2, 2)).r
+    return ui.canvas.surface.get_at((14, 240)).r  # In the margin, inside an alarm's frame.
 
 
 def test_an_idle_display_dims_and_the_touch_that_wakes_it_presses_nothing(ui):
