@@ -26,17 +26,26 @@ def windows(recording: RecordingStream, via_arduino: bool = False) -> Iterator[W
     """Each 30 seconds in turn; the first even if the recording is shorter.
 
     With `via_arduino`, each is played into the compiled sketch in simavr, and is what the serial
-    driver read from it.
+    driver read from it. It goes in as the analysis would see it, at 250 Hz and within the
+    amplifier's range, so that any difference in the result comes from the sketch or the driver.
     """
     fs = recording.fs
     for start_s, ecg_mv in _stretches(recording.blocks, fs):
         if via_arduino:
-            from afscreen_device.arduino import play_through_sketch
-
-            sampled = play_through_sketch(ecg_mv, fs)
-            yield Window(start_s, Capture(sampled.counts, sampled.lead_off, sampled.fs), True)
+            yield Window(start_s, _through_arduino(ecg_mv, fs), True)
         else:
             yield Window(start_s, Capture.from_mv(ecg_mv, fs), recording.simulated)
+
+
+def _through_arduino(ecg_mv: Floats, fs: float) -> Capture:
+    from afscreen.analysis.conditioning import FS, device_view
+    from afscreen_device.arduino import play_through_sketch
+
+    at_the_pads_mv = device_view(ecg_mv, fs)
+    if not at_the_pads_mv.size:  # Shorter than one of the sketch's samples.
+        return Capture.gap(0, FS)
+    sampled = play_through_sketch(at_the_pads_mv, FS)
+    return Capture(sampled.counts, sampled.lead_off, sampled.fs)
 
 
 def _stretches(blocks: Iterator[Floats], fs: float) -> Iterator[tuple[int, Floats]]:

@@ -122,3 +122,16 @@ def test_a_fault_late_in_a_file_keeps_earlier_results_and_stops_no_other(
     assert [result["start_s"] for result in run.objects] == [0, 30, 0, 30, 60]
     assert run.code == 1
     assert "from line 17,502" in run.err
+
+
+def test_a_recorders_offset_does_not_clip_the_simulated_amplifier(cli, tool, tmp_path):
+    tool("arduino-builder")
+    path = write_csv(tmp_path / "ecg.csv", synthetic_ecg(Rhythm.AF, 30).ecg_mv + 2)
+    [direct] = cli("screen", path, "--fs", 250, "--json").objects
+    [wired] = cli("screen", path, "--fs", 250, "--json", "--via-arduino").objects
+    assert (wired["verdict"], wired["beats_s"]) == ("af", direct["beats_s"])
+
+
+def test_a_file_too_short_for_one_frame_still_gets_a_verdict(cli, tmp_path):
+    run = cli("screen", write_csv(tmp_path / "ecg.csv", [0.1]), "--fs", 2000, "--via-arduino")
+    assert (run.code, "Inconclusive" in run.out) == (0, True)
