@@ -17,8 +17,9 @@ def test_nothing_is_printed_on_import(monkeypatch):
 
 
 @pytest.mark.parametrize("driver", ["dummy", "offscreen", "no-such-driver"])
-def test_a_driver_that_draws_nowhere_is_not_a_display(monkeypatch, driver):
+def test_a_driver_that_draws_nowhere_is_not_a_display(monkeypatch, home, driver):
     monkeypatch.setenv("SDL_VIDEODRIVER", driver)
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(home))
     assert not display.has_display()
 
 

@@ -1,5 +1,9 @@
 """Finding a display, and opening it."""
 
+import os
+import sys
+from pathlib import Path
+
 import pygame
 from pygame import Surface
 
@@ -11,6 +15,9 @@ _UNSEEN_DRIVERS = ("dummy", "offscreen", "evdev")
 
 def has_display() -> bool:
     """Whether a person could see a window. SDL falls back to drivers that draw nowhere."""
+    has_desktop = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "XDG_RUNTIME_DIR")))
+    if sys.platform == "linux" and not has_desktop and not Path("/dev/dri").exists():
+        return False  # Asking SDL would only make libwayland print an error.
     was_open = pygame.display.get_init()
     try:
         pygame.display.init()
