@@ -134,4 +134,4 @@ def test_a_recorders_offset_does_not_clip_the_simulated_amplifier(cli, tool, tmp
 
 def test_a_file_too_short_for_one_frame_still_gets_a_verdict(cli, tmp_path):
     run = cli("screen", write_csv(tmp_path / "ecg.csv", [0.1]), "--fs", 2000, "--via-arduino")
-    assert (run.code, "Inconclusive" in run.out) == (0, True)
+    assert (run.code, "Unreadable" in run.out) == (0, True)
