@@ -23,7 +23,7 @@ DATA = "/var/lib/afscreen"
 PACKAGES = (
     *("python3-venv", "python3-dev", "gcc", "swig", "liblgpio-dev"),  # spidev and lgpio compile.
     *("libdrm2", "libegl1", "libgbm1", "libgl1-mesa-dri", "libgles2"),  # SDL on KMS/DRM
-    *("network-manager", "polkitd", "sqlite3"),
+    *("network-manager", "polkitd", "sqlite3", "libusb-1.0-0"),
     *("arduino-builder", "arduino-core-avr", "avr-libc", "avrdude", "gcc-avr", "openfpgaloader"),
 )
 SERVICES = ("afscreen-daemon.service", "afscreen-ui.service")
@@ -114,7 +114,9 @@ def build_release(target: Target, release: str) -> None:
     pip = (str(folder / "bin/pip"), "install", "--quiet", "--disable-pip-version-check")
     try:
         target.run(sys.executable, "-m", "venv", "--clear", str(folder))
-        target.run(*pip, "--constraint", str(SOURCE / "constraints.txt"), f"{SOURCE}[pi,review]")
+        target.run(
+            *pip, "--constraint", str(SOURCE / "constraints.txt"), f"{SOURCE}[hil,pi,review]"
+        )
         target.run(str(folder / "bin/afscreen"), "--version")
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)

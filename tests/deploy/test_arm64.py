@@ -46,7 +46,7 @@ def site(tmp_path_factory):
     site = tmp_path_factory.mktemp("site")
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    needed = [*project["dependencies"], *extras["pi"], *extras["review"]]
+    needed = [*project["dependencies"], *extras["hil"], *extras["pi"], *extras["review"]]
     pip(
         *(f"--platform={platform}" for platform in PLATFORMS),
         *("--python-version=3.11", "--only-binary=:all:", "--no-compile", "--target", site),
