@@ -57,3 +57,17 @@ def test_a_sketch_that_prints_text_is_named_as_garbled():
         now_s = 6
         assert len(link.read(0)) == 0
         assert "garbled" in link.problem
+
+
+def test_the_twins_garbage_loses_nothing_and_its_reset_starts_an_epoch():
+    with (
+        SimulatedSensor(SimulatedPatient(), speed=10) as sensor,
+        EcgLink(sensor.port, sensor.clock) as link,
+    ):
+        until(link, lambda: link.epoch == 1)
+        sensor.inject_garbage(b"\xa5\x5a\x01" * 20)
+        counts = np.concatenate([link.read(0.02).counts for _ in range(25)])
+        assert counts.size
+        assert (GAP in counts, link.epoch) == (False, 1)
+        sensor.reset()
+        until(link, lambda: link.epoch == 2)
