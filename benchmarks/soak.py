@@ -297,6 +297,7 @@ def main() -> None:
         f"memory over the last daemon's {len(memory_mb) / 60:.1f} h: {early:.0f} MB in its second "
         f"tenth, {late:.0f} MB in its last; ratio {late / early:.3f}"
     )
+    print("by the hour:", *(f"{mb:.0f}" for mb in memory_mb[59::60]))
     short = found["screens shown"][0] < options.screens
     sys.exit(short or any(wrong for _, wrong in found.values()) or late / early > MAX_GROWTH)
 

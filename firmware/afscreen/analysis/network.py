@@ -20,6 +20,8 @@ class Network:
         self.onnx = onnx
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
+        # It would keep a plan for every length of input, and a live signal brings thousands.
+        options.enable_mem_pattern = False
         self._session = onnxruntime.InferenceSession(onnx, options, ["CPUExecutionProvider"])
         self._names = [node.name for node in self._session.get_inputs()]
 
