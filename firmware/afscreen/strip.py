@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
+from afscreen.analysis.samples import bridged, runs
+
 _MAINS_HZ = (50.0, 60.0)
 _NOTCH_Q = 8.0  # Wide enough for a sample clock that is 0.5% off.
 _BASELINE_HZ = 0.5
@@ -16,10 +18,9 @@ def display_strip(ecg_mv: NDArray[np.float64], fs: float) -> NDArray[np.float64]
     present = np.isfinite(ecg_mv)
     if present.sum() < 2:
         return np.full(ecg_mv.size, np.nan)
-    index = np.arange(ecg_mv.size)
-    bridged = np.interp(index, index[present], ecg_mv[present])
+    filled = bridged(ecg_mv, ~present)
     padding = min(ecg_mv.size - 1, round(fs / _BASELINE_HZ))
-    filtered = signal.sosfiltfilt(_sections(fs), bridged, padtype="even", padlen=padding)
+    filtered = signal.sosfiltfilt(_sections(fs), filled, padtype="even", padlen=padding)
     return np.where(present, filtered, np.nan)
 
 
@@ -33,8 +34,7 @@ class LiveFilter:
 
     def __call__(self, ecg_mv: NDArray[np.float64]) -> NDArray[np.float64]:
         shown = np.full(ecg_mv.size, np.nan)
-        edges = np.flatnonzero(np.diff(np.isfinite(ecg_mv), prepend=False, append=False))
-        for start, end in edges.reshape(-1, 2):
+        for start, end in zip(*runs(np.isfinite(ecg_mv)), strict=True):
             if start > 0 or self._state is None:  # After a hole, start at rest: no step rings.
                 self._state = self._at_rest * ecg_mv[start]
             shown[start:end], self._state = signal.sosfilt(

@@ -42,7 +42,7 @@ MAX_BRIDGED_S = 0.03
 GAP_MARGIN_S = 0.08
 
 # Smooths, and is more than 50 dB down at both 50 and 60 Hz. An IIR notch would ring after each QRS.
-_LOW_PASS = signal.firwin(55, 39, fs=FS)
+LOW_PASS = signal.firwin(55, 39, fs=FS)
 _HIGH_PASS = signal.butter(3, 0.65, "highpass", fs=FS, output="sos")
 
 
@@ -99,7 +99,7 @@ def condition(view_mv: Floats) -> Trace:
     if length < FS:
         return Trace(np.zeros(length), lost, flat, clipped, ~unusable)
     # Mains comes out before the margins are bridged, so that no bridge starts on a crest of hum.
-    smooth = convolved(bridged(view_mv, lost | gaps), _LOW_PASS)
+    smooth = convolved(bridged(view_mv, lost | gaps), LOW_PASS)
     unsettled = unusable.copy()
     unsettled[: margin // 2] = unsettled[-margin // 2 :] = True
     clean = _without_baseline(bridged(smooth, unsettled))

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from afscreen.analysis.beats import detect_beats
+from afscreen.analysis.conditioning import FS, LOW_PASS
 from afscreen.analysis.samples import (
     Floats,
     Indices,
@@ -20,7 +21,6 @@ from afscreen.analysis.samples import (
     snippets,
 )
 
-FS = 250
 MS_PER_SAMPLE = 1000 / FS
 # A row runs from 480 ms before the R wave, for the P wave of a first-degree block, to 120 after.
 R_COLUMN = 120
@@ -41,8 +41,6 @@ MIN_QRS_MV = 0.03
 # Fast activity between two beats, as a share of the usual QRS complex's, that could pass for one.
 MAX_CLUTTER = 0.5
 
-# Down by more than 50 dB at both mains frequencies, without a notch's ringing.
-_LOW_PASS = signal.firwin(55, 39, fs=FS)
 _HIGH_PASS = signal.butter(2, 0.5, "highpass", fs=FS, output="sos")
 
 
@@ -109,7 +107,7 @@ def _cleaned(ecg_mv: Floats, fs: float) -> tuple[Floats, Mask]:
     if len(ecg_mv) < fs:
         return np.empty(0), np.empty(0, dtype=np.bool_)
     missing = missing_samples(ecg_mv, fs)
-    smooth = convolved(resampled(bridged(ecg_mv, missing | np.isnan(ecg_mv)), fs, FS), _LOW_PASS)
+    smooth = convolved(resampled(bridged(ecg_mv, missing | np.isnan(ecg_mv)), fs, FS), LOW_PASS)
     level = signal.sosfiltfilt(_HIGH_PASS, smooth, padtype="even", padlen=FS - 2)
     return level, missing[(np.arange(len(level)) * (fs / FS)).astype(np.intp)]
 

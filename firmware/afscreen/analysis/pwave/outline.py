@@ -8,7 +8,8 @@ from scipy import ndimage, signal
 from scipy.interpolate import CubicSpline
 from scipy.special import softmax
 
-from afscreen.analysis.pwave.beat_table import FS, MS_PER_SAMPLE, R_COLUMN, BeatTable
+from afscreen.analysis.conditioning import FS
+from afscreen.analysis.pwave.beat_table import MS_PER_SAMPLE, R_COLUMN, BeatTable
 from afscreen.analysis.samples import Floats
 from afscreen.analysis.shape import unit_rows
 

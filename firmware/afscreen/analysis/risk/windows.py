@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
+from afscreen.analysis.conditioning import SCREEN_S
 from afscreen.analysis.pwave.beat_table import BeatTable, missing_samples
 from afscreen.analysis.pwave.measure import PWave
 from afscreen.analysis.pwave.outline import sinus_outline
@@ -29,7 +30,6 @@ MIN_WATCHED_S = 180
 # With fewer beats of the usual shape than this, the "beats" are noise; bigeminy leaves a half.
 MIN_USUAL_SHARE = 0.4
 MIN_NORMAL_OR_ATRIAL_S = 60
-SCREEN_S = 30
 # Successive intervals in AF differ by more than this share, so steadier, clean ones need no screen.
 MIN_AF_STEP = 0.03
 PLAINLY_CLEAN_SHARE = 0.9
