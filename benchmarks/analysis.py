@@ -17,8 +17,8 @@ import sleepecg
 
 from afscreen import detect_beats, read_recording, screen
 from afscreen.analysis.quality import live_problem
-from afscreen.analysis.samples import Floats
 from afscreen_device.patient import Rhythm, synthetic_ecg
+from afscreen_gateware.common.arrays import Floats
 
 SIGNALS = 12
 HOLTER_FS = 360

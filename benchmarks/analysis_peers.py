@@ -19,11 +19,11 @@ from afscreen.analysis.classic import ClassicThresholds
 from afscreen.analysis.conditioning import FS, device_view
 from afscreen.analysis.model import CLASSES, shipped_model
 from afscreen.analysis.rhythm import MIN_INTERVALS, interval_features
-from afscreen.analysis.samples import Floats, Indices
 from afscreen.evaluation.figures import Figures, figures
 from afscreen.evaluation.folders import Record, Window, read_folder, windows
 from afscreen.evaluation.outcomes import BeatCounts, Method, Outcome, run
 from afscreen.evaluation.reference import Label
+from afscreen_gateware.common.arrays import Floats, Indices
 
 RR_FEATURES = (
     *("rr_median_s", "rr_mean_s", "rr_min_s", "rr_max_s", "rr_sd", "rr_rmssd", "rr_skew"),

@@ -15,11 +15,11 @@ from pathlib import Path
 
 import psutil
 
-from afscreen.paths import Home
 from afscreen.protocol.base import Event
 from afscreen.protocol.client import Client
 from afscreen.protocol.screening import Phase, ScreenProgress, StartScreen
 from afscreen.protocol.system import SensorStatus
+from afscreen.system.paths import Home
 from afscreen_device.ecg.twin import SimulatedSensor
 from afscreen_device.patient import SimulatedPatient
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from afscreen.file_screens import windows
 from afscreen.recordings import open_recording, read_recording
+from afscreen.recordings.file_screens import windows
 from afscreen_device.patient import Rhythm, synthetic_ecg
 
 FS = 250

@@ -18,10 +18,10 @@ import psutil
 
 from afscreen.daemon.job import Context
 from afscreen.daemon.map import POLL_S, MapJob
-from afscreen.paths import Home
 from afscreen.protocol.map import MapStatus, StartMap
 from afscreen.settings import Settings
 from afscreen.store import Store
+from afscreen.system.paths import Home
 from afscreen_device.fpga import Fpga, twin
 from afscreen_gateware.electrode import Phase, generate
 from afscreen_gateware.model import Model

@@ -17,7 +17,6 @@ import psutil
 from flask.testing import FlaskClient
 
 from afscreen.mysql import Address
-from afscreen.paths import Home
 from afscreen.review.access import Access
 from afscreen.review.listing import PAGE_ROWS
 from afscreen.review.reviewers import Reviewers
@@ -26,6 +25,7 @@ from afscreen.review.web.app import create_app
 from afscreen.store import Store
 from afscreen.store.rows import insert
 from afscreen.store.screens import to_columns
+from afscreen.system.paths import Home
 from tests.firmware.review.clinic import NAME, PASSWORD, sign_in
 from tests.mariadb import fill_screens, query, running_mariadb
 from tests.records import screen_record

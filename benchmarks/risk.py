@@ -18,8 +18,8 @@ import numpy as np
 
 from afscreen import read_recording
 from afscreen.analysis.risk.result import STEP_S, WINDOW_S
-from afscreen.analysis.samples import Floats, resampled
 from afscreen_device.patient import Rhythm, synthetic_ecg
+from afscreen_gateware.common.arrays import Floats, resampled
 
 FS = 250
 DAY_S = 24 * 3600

@@ -26,7 +26,6 @@ import psutil
 
 from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
 from afscreen.daemon.map import MapJob
-from afscreen.paths import Home
 from afscreen.protocol.client import Client
 from afscreen.protocol.map import AcknowledgeMapAlarms, MapAlarms, MapPhase, MapStatus, StartMap
 from afscreen.protocol.risk import RiskProgress, StartRisk
@@ -34,6 +33,7 @@ from afscreen.protocol.screening import Phase, ScreenProgress, StartScreen
 from afscreen.settings import update_settings
 from afscreen.store import Store
 from afscreen.store.monitoring import TABLES
+from afscreen.system.paths import Home
 from afscreen.upload.drain import drain
 from afscreen_device.ecg.link import EcgLink, SampleBlock
 from afscreen_device.ecg.twin import sketch_frames

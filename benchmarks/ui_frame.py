@@ -12,7 +12,7 @@ from functools import partial
 import pygame
 
 from afscreen.protocol.screening import SCREEN_S, Phase, ScreenProgress, Trace
-from afscreen_ui.app import FRAMES_PER_S
+from afscreen_ui.runtime.app import FRAMES_PER_S
 from tests.ui import gallery
 from tests.ui.harness import Ui, trace
 

@@ -7,10 +7,10 @@ from uuid import uuid4
 
 import numpy as np
 
-from afscreen.capture import Capture
-from afscreen.clock import Timestamp
-from afscreen.monitoring import Monitor, Session
-from afscreen.screen_record import Provenance, ScreenRecord, Source, analyse
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import Monitor, Session
+from afscreen.records.screen import Provenance, ScreenRecord, Source, analyse
+from afscreen.system.clock import Timestamp
 from afscreen_device.ecg.frontend import SAMPLE_RATE_HZ, mv_to_counts
 from afscreen_device.patient import Rhythm, synthetic_ecg
 

@@ -44,7 +44,7 @@ def test_imports_run_one_way(depth):
 def test_analysis_imports_no_io():
     used = imports("firmware/afscreen/analysis")
     assert not within(used, ["serial", "socket", "sqlite3", "subprocess", "wfdb", "torch"])
-    pure = ["afscreen.analysis", "afscreen.errors", "afscreen.wording"]
+    pure = ["afscreen.analysis", "afscreen.errors", "afscreen.present.wording"]
     assert within(used, ["afscreen"]) == within(used, pure)
 
 

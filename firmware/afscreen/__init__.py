@@ -5,33 +5,52 @@ SciPy or the models.
 """
 
 import os
+import sys
 from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from afscreen.analysis.beats import detect_beats as detect_beats
-    from afscreen.analysis.pwave import PWave as PWave
-    from afscreen.analysis.pwave import measure_p_wave as measure_p_wave
-    from afscreen.analysis.result import Reason as Reason
-    from afscreen.analysis.result import ScreenResult as ScreenResult
-    from afscreen.analysis.result import Verdict as Verdict
-    from afscreen.analysis.risk.monitor import RiskMonitor as RiskMonitor
-    from afscreen.analysis.risk.monitor import risk_index as risk_index
-    from afscreen.analysis.risk.result import RiskReason as RiskReason
-    from afscreen.analysis.risk.result import RiskWindow as RiskWindow
-    from afscreen.analysis.screening import screen as screen
-    from afscreen.errors import AfscreenError as AfscreenError
-    from afscreen.recordings import Recording as Recording
-    from afscreen.recordings import read_recording as read_recording
+from afscreen._aliases import MovedModules
 
+if TYPE_CHECKING:
+    from afscreen.analysis.beats import detect_beats
+    from afscreen.analysis.pwave import PWave, measure_p_wave
+    from afscreen.analysis.result import BeatKind, Finding, Reason, ScreenResult, Verdict
+    from afscreen.analysis.risk.monitor import RiskMonitor, risk_index
+    from afscreen.analysis.risk.result import RiskReason, RiskWindow
+    from afscreen.analysis.screening import screen
+    from afscreen.errors import AfscreenError
+    from afscreen.recordings import Recording, read_recording
+
+__all__ = [
+    "AfscreenError",
+    "BeatKind",
+    "Finding",
+    "PWave",
+    "Reason",
+    "Recording",
+    "RiskMonitor",
+    "RiskReason",
+    "RiskWindow",
+    "ScreenResult",
+    "Verdict",
+    "detect_beats",
+    "measure_p_wave",
+    "read_recording",
+    "risk_index",
+    "screen",
+]
 __version__ = version("afscreen")
+
+sys.meta_path.append(MovedModules())
 
 # ONNX Runtime reports its use to Microsoft unless told otherwise before it loads.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 _HOMES = {
     "AfscreenError": "afscreen.errors",
+    "BeatKind": "afscreen.analysis.result",
+    "Finding": "afscreen.analysis.result",
     "PWave": "afscreen.analysis.pwave",
     "Reason": "afscreen.analysis.result",
     "Recording": "afscreen.recordings",

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 from rich.text import Text
 
-from afscreen import wording
 from afscreen.analysis.result import ScreenResult, Verdict
+from afscreen.present import wording
 from afscreen_cli.output import print_json, stdout
 
 _STYLES = {Verdict.AF: "bold red", Verdict.SINUS: "bold green"}

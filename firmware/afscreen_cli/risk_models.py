@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from afscreen.errors import AfscreenError
-from afscreen.files import write_atomically
+from afscreen.system.files import write_atomically
 from afscreen_cli.output import print_json, progress_bar, stderr, stdout
 
 if TYPE_CHECKING:

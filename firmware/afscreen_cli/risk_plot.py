@@ -16,7 +16,7 @@ from afscreen.analysis.risk.result import (
     RiskReason,
     RiskWindow,
 )
-from afscreen.analysis.samples import Floats, runs
+from afscreen_gateware.common.arrays import Floats, runs
 
 _BLUE = "#1f5fa8"
 _SHADES = dict(zip(RiskReason, ("#dddddd", "#f6dfa8", "#f2b8b0", "#d9cdea"), strict=True))

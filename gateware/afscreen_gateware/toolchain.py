@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from afscreen_gateware.common.extras import install_advice
 from afscreen_gateware.errors import GatewareError
 
 PACKAGE = Path(__file__).parent
@@ -41,7 +42,7 @@ def build_id() -> int:
 def require(*modules: str) -> None:
     for module in modules:
         if importlib.util.find_spec(module) is None:
-            raise GatewareError(f"{module} is not installed: run pip install 'afscreen[gateware]'")
+            raise GatewareError(f"{module} is not installed: {install_advice('gateware')}")
 
 
 def run(name: str, command: Sequence[str], folder: Path) -> None:

@@ -1,9 +1,9 @@
 import pytest
 
-from afscreen.demo import running_demo
-from afscreen.paths import Home
+from afscreen.daemon.demo import running_demo
 from afscreen.protocol.history import ListScreens, ScreenPage
 from afscreen.protocol.system import Hello
+from afscreen.system.paths import Home
 from tests.firmware.daemon.rig import calling
 
 

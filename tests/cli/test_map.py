@@ -6,10 +6,10 @@ import pytest
 import wfdb
 
 from afscreen.daemon.map_demo import DemoFpga
-from afscreen.monitoring import Monitor
-from afscreen.paths import Home
+from afscreen.records.monitoring import Monitor
 from afscreen.store import Store
 from afscreen.store.monitoring import list_sessions
+from afscreen.system.paths import Home
 from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.events import State
 from afscreen_gateware.settings import Settings

@@ -5,11 +5,11 @@ import stat
 import pytest
 
 from afscreen.mysql import Address
-from afscreen.paths import Home
 from afscreen.review.reviewers import Reviewers
 from afscreen.review.sources import ServerSource, StoreSource, configured_source
 from afscreen.review.web import server
 from afscreen.settings import update_settings
+from afscreen.system.paths import Home
 from tests.mariadb import free_port
 
 PASSWORD = "café au lait, twice"

@@ -3,6 +3,7 @@
 import pytest
 
 from afscreen_cli.commands import train
+from afscreen_gateware.common.extras import install_advice
 from tests.firmware.evaluation.folders import write_clips
 
 
@@ -10,7 +11,7 @@ def test_a_missing_extra_is_named(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(train, "find_spec", lambda name: None)
     run = cli("train", tmp_path)
     assert run.code == 1
-    assert "pip install 'afscreen[train]'" in run.err
+    assert install_advice("train") in run.err
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import pytest
 
 from afscreen import doctor
-from afscreen.demo import running_demo
+from afscreen.daemon.demo import running_demo
 from afscreen.doctor import Doctor, Status
-from afscreen.paths import Home
 from afscreen.settings import update_settings
+from afscreen.system.paths import Home
 from afscreen_device.ecg.twin import SimulatedSensor
 from afscreen_device.patient import SimulatedPatient
 from afscreen_device.pi.gpio_twin import SimulatedGpio

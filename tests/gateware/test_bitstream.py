@@ -106,5 +106,5 @@ def test_a_tools_error_is_one_line_with_its_log(tmp_path):
 
 
 def test_a_missing_package_names_the_extra():
-    with pytest.raises(GatewareError, match=r"afscreen\[gateware\]"):
+    with pytest.raises(GatewareError, match=r"\[gateware\]"):
         toolchain.require("yowasp_absent")

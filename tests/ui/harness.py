@@ -11,9 +11,9 @@ from afscreen.protocol.history import GetScreen, ListScreens, ScreenDetail, Scre
 from afscreen.protocol.screening import EndScreen, Phase, ScreenProgress, StartScreen, Touch, Trace
 from afscreen.protocol.system import Hello, Preferences, SensorStatus, StoreStatus
 from afscreen.settings import DisplaySettings, ScreenSettings
-from afscreen_ui.device import Device
-from afscreen_ui.robot import Robot
-from afscreen_ui.shell import Shell
+from afscreen_ui.runtime.shell import Shell
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.tours.robot import Robot
 
 FS = 250.0
 NOW = datetime(2026, 3, 12, 9, 41, tzinfo=UTC)

@@ -5,14 +5,15 @@ import pygame
 import pytest
 
 from afscreen.errors import AfscreenError
-from afscreen_ui import app, display, tour
+from afscreen_ui.runtime import app, display
+from afscreen_ui.tours import tour
 from tests.ui.harness import FakeDaemon
 from tests.ui.scenes.screening import PATIENT
 
 
 def test_nothing_is_printed_on_import(monkeypatch):
     monkeypatch.delenv("PYGAME_HIDE_SUPPORT_PROMPT")
-    command = [sys.executable, "-c", "import afscreen_ui.app, afscreen_ui.tour"]
+    command = [sys.executable, "-c", "import afscreen_ui.runtime.app, afscreen_ui.tours.tour"]
     assert subprocess.run(command, capture_output=True, check=True, timeout=60).stdout == b""
 
 

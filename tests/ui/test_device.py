@@ -1,11 +1,11 @@
 import pytest
 
-from afscreen.monitoring import AlarmCause
 from afscreen.protocol.map import MapAlarms
 from afscreen.protocol.system import Battery
 from afscreen.protocol.wifi import JoinWifi, ScanWifi
+from afscreen.records.monitoring import AlarmCause
 from afscreen_device.pi.wifi import Security
-from afscreen_ui import keyboard
+from afscreen_ui.toolkit import keyboard
 from tests.ui import gallery
 from tests.ui.scenes.screening import RECORDING
 

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from afscreen.protocol.screening import Trace
-from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import theme
 from afscreen_ui.drawing.paper import Paper
-from afscreen_ui.live import Sweep
+from afscreen_ui.parts.live import Sweep
+from afscreen_ui.toolkit.canvas import Canvas
 from tests.ui.harness import trace
 from tests.ui.scenes.screening import RECORDING
 

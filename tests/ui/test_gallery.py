@@ -8,13 +8,14 @@ from importlib import import_module
 import pygame
 import pytest
 
-from afscreen import wording
 from afscreen.analysis.result import Reason, Verdict
-from afscreen_ui import pages, phrases
-from afscreen_ui.canvas import Canvas
+from afscreen.present import wording
+from afscreen_ui import pages
 from afscreen_ui.drawing import theme
-from afscreen_ui.page import Page
 from afscreen_ui.pages import home, settings
+from afscreen_ui.parts import phrases
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.page import Page
 from tests.ui import gallery
 from tests.ui.harness import layout_faults, saved_screen
 from tests.ui.scenes.screening import SIMULATED

@@ -18,8 +18,9 @@ from afscreen.protocol.screening import (
 )
 from afscreen.protocol.system import ChangePreferences, Preferences, StoreStatus
 from afscreen.settings import DisplaySettings, ScreenSettings
-from afscreen_ui import phrases, toast
+from afscreen_ui.overlays import toast
 from afscreen_ui.pages.faults import START_UP_S
+from afscreen_ui.parts import phrases
 from tests.ui import gallery
 from tests.ui.harness import NO_SENSOR, SENSOR_READY, Ui, saved_screen
 from tests.ui.scenes.screening import PATIENT, RECORDING, WAITING

@@ -3,7 +3,6 @@
 import pytest
 from msgspec.structs import replace
 
-from afscreen.monitoring import AlarmCause
 from afscreen.protocol.map import (
     AcknowledgeMapAlarms,
     EndMap,
@@ -11,6 +10,7 @@ from afscreen.protocol.map import (
     MapAlarms,
     StartMap,
 )
+from afscreen.records.monitoring import AlarmCause
 from afscreen_ui.pages.map_threats import LEVELS, NO_THREAT
 from tests.ui import gallery
 from tests.ui.harness import Ui, layout_faults

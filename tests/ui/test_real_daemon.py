@@ -6,14 +6,14 @@ from contextlib import closing, contextmanager
 import pygame
 
 from afscreen.analysis.result import Verdict
-from afscreen.demo import running_demo
-from afscreen.paths import Home
+from afscreen.daemon.demo import running_demo
 from afscreen.protocol.client import Client
 from afscreen.settings import load_settings
-from afscreen_ui.device import Device
-from afscreen_ui.robot import Robot
-from afscreen_ui.shell import Shell
-from afscreen_ui.tour import take_screen
+from afscreen.system.paths import Home
+from afscreen_ui.runtime.shell import Shell
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.tours.robot import Robot
+from afscreen_ui.tours.tour import take_screen
 from tests.ui.harness import layout_faults
 
 TIMEOUT_S = 60

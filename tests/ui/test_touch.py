@@ -3,7 +3,7 @@ import pytest
 
 from afscreen.protocol.base import Refused
 from afscreen.protocol.screening import StartScreen
-from afscreen_ui.touch import SLIP_PX
+from afscreen_ui.runtime.touch import SLIP_PX
 
 
 @pytest.fixture

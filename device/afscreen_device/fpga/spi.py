@@ -3,6 +3,7 @@
 from typing import Any
 
 from afscreen_device.errors import DeviceError
+from afscreen_gateware.common.extras import install_advice
 from afscreen_gateware.wire import SPI_HZ
 
 
@@ -33,7 +34,7 @@ class Spidev:
             import spidev
         except ImportError:
             raise DeviceError(
-                "The FPGA needs the spidev package: run `pip install 'afscreen[pi]'`."
+                f"The FPGA needs the spidev package: {install_advice('pi')}."
             ) from None
         self._port = spidev.SpiDev()
         self._port.open_path(self._path)

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, cast
 
 from afscreen_device.errors import DeviceError
+from afscreen_gateware.common.extras import install_advice
 
 if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
@@ -20,7 +21,7 @@ class Instrument:
             manager = pyvisa.ResourceManager("@py")
         except (ImportError, ValueError):
             raise DeviceError(
-                "The bench needs pyvisa and pyvisa-py: run `pip install 'afscreen[hil]'`."
+                f"The bench needs pyvisa and pyvisa-py: {install_advice('hil')}."
             ) from None
         try:
             parsed = pyvisa.rname.parse_resource_name(resource)

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import ndimage, signal
 
 from afscreen.analysis.network import SHIPPED, Network, load_network
-from afscreen.analysis.samples import Floats, Indices, block_rows, bridged, checked, snippets
+from afscreen.analysis.samples import block_rows, checked, snippets
+from afscreen_gateware.common.arrays import Floats, Indices, bridged
 
 DETECTOR_FS = 100
 SAMPLES_PER_FRAME = 4

@@ -13,16 +13,9 @@ from scipy import signal
 
 from afscreen.analysis.conditioning import FS
 from afscreen.analysis.rhythm import Rhythm
-from afscreen.analysis.samples import (
-    Floats,
-    Indices,
-    Mask,
-    block_rows,
-    bridged,
-    convolved,
-    snippets,
-)
+from afscreen.analysis.samples import block_rows, snippets
 from afscreen_device.ecg.frontend import GAIN
+from afscreen_gateware.common.arrays import Floats, Indices, Mask, bridged, convolved
 
 SMOOTHING_WEIGHTS = np.array([1, 2, 3, 2, 1]) / 9  # The paper's equation 5.
 MIN_SLOPE_MV_PER_MS = 0.15

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from afscreen.analysis.samples import (
+from afscreen.analysis.samples import block_rows
+from afscreen_device.ecg.frontend import MV_PER_COUNT, SAMPLE_RATE_HZ
+from afscreen_gateware.common.arrays import (
     Floats,
     Mask,
-    block_rows,
     bridged,
     convolved,
     mask_of,
     resampled,
     runs,
 )
-from afscreen_device.ecg.frontend import MV_PER_COUNT, SAMPLE_RATE_HZ
 
 FS = SAMPLE_RATE_HZ
 SCREEN_S = 30

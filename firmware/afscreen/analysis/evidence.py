@@ -6,7 +6,7 @@ import numpy as np
 
 from afscreen.analysis.network import Network, Singles
 from afscreen.analysis.observation import Observation
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 # The trace has nothing above 45 Hz, so every second sample is enough.
 WAVE_STEP = 2

@@ -13,9 +13,9 @@ from afscreen.analysis.evidence import Evidence
 from afscreen.analysis.network import SHIPPED, Network, load_network
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.result import Verdict
-from afscreen.analysis.samples import Floats
 from afscreen.analysis.trees import Trees
 from afscreen.errors import AfscreenError
+from afscreen_gateware.common.arrays import Floats
 
 # Raise this whenever the files, the features or the networks' inputs change.
 FORMAT = 1

@@ -6,7 +6,7 @@ import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 Singles = NDArray[np.float32]
 

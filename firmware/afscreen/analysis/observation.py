@@ -7,8 +7,8 @@ from afscreen.analysis.beats import find_beats, shipped_detector
 from afscreen.analysis.conditioning import FS, Trace, condition
 from afscreen.analysis.network import Network
 from afscreen.analysis.rhythm import Rhythm, interval_features
-from afscreen.analysis.samples import Floats, Indices
 from afscreen.analysis.shape import BeatShapes, shape_features
+from afscreen_gateware.common.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ class Verdict(StrEnum):
 
 
 class Reason(StrEnum):
-    """Why a verdict was given. `afscreen.wording` has each one in plain words."""
+    """Why a verdict was given. `afscreen.present.wording` has each one in plain words."""
 
     IRREGULAR = "irregular"
     NO_P_WAVES = "no_p_waves"
@@ -32,6 +32,25 @@ class Reason(StrEnum):
     LOST_SAMPLES = "lost_samples"
 
 
+class Finding(StrEnum):
+    """Something that a screen names beside its verdict."""
+
+    FLUTTER = "flutter"
+    ATRIAL_EXTRA_BEATS = "atrial_extra_beats"
+    VENTRICULAR_EXTRA_BEATS = "ventricular_extra_beats"
+    WIDE_QRS = "wide_qrs"
+    PAUSE = "pause"
+    VERY_SLOW = "very_slow"
+    VERY_FAST = "very_fast"
+    FAST_AND_WIDE = "fast_and_wide"
+
+
+class BeatKind(StrEnum):
+    NORMAL = "normal"
+    ATRIAL = "atrial"
+    VENTRICULAR = "ventricular"
+
+
 @dataclass(frozen=True)
 class ScreenResult:
     """The answer for one recording.
@@ -45,6 +64,10 @@ class ScreenResult:
         irregular_beats: For each beat, whether the interval that it ends is irregular.
         irregular_fraction: The share of intervals that are irregular.
         algorithm: The method and its version, such as `default-1`.
+        findings: What else was seen, the weightiest first.
+        urgent: Whether to get a clinician now, whatever the verdict.
+        qrs_ms: The typical beat's QRS duration; None when it can't be measured.
+        beat_kinds: For each beat, whether it is an extra beat; empty when beats were not typed.
     """
 
     verdict: Verdict
@@ -55,3 +78,7 @@ class ScreenResult:
     irregular_beats: tuple[bool, ...]
     irregular_fraction: float
     algorithm: str
+    findings: tuple[Finding, ...] = ()
+    urgent: bool = False
+    qrs_ms: float | None = None
+    beat_kinds: tuple[BeatKind, ...] = ()

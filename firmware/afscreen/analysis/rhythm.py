@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afscreen.analysis.samples import Floats, Indices, Mask
+from afscreen_gateware.common.arrays import Floats, Indices, Mask
 
 # Fewer intervals than this give no rate to trust.
 MIN_INTERVALS = 4

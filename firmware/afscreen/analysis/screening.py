@@ -13,7 +13,8 @@ from afscreen.analysis.observation import Observation
 from afscreen.analysis.quality import signal_problem
 from afscreen.analysis.result import Reason, ScreenResult, Verdict
 from afscreen.analysis.rhythm import Rhythm
-from afscreen.analysis.samples import Floats, Mask, checked
+from afscreen.analysis.samples import checked
+from afscreen_gateware.common.arrays import Floats, Mask
 
 #: Stored with each result. Raise a version whenever a release changes that method's answers.
 ALGORITHMS = {"default": "default-1", "classic": "classic-1"}

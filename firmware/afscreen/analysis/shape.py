@@ -8,7 +8,8 @@ from scipy import signal
 
 from afscreen.analysis.conditioning import FS, Trace
 from afscreen.analysis.rhythm import quantiles
-from afscreen.analysis.samples import Floats, Indices, block_rows, convolved, snippets
+from afscreen.analysis.samples import block_rows, snippets
+from afscreen_gateware.common.arrays import Floats, Indices, convolved
 
 _TINY = 1e-9
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from afscreen.daemon.job import Context, Handler, Job
+from afscreen.present.filtering import display_strip, to_points
 from afscreen.protocol.base import Command
 from afscreen.protocol.history import GetScreen, ListScreens, ScreenDetail, ScreenRow
 from afscreen.protocol.sessions import ListSessions, SessionPage
 from afscreen.store.monitoring import list_sessions
 from afscreen.store.screens import list_screens, load_screen
-from afscreen.strip import display_strip, to_points
 
 
 class HistoryJob(Job):

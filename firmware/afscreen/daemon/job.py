@@ -7,12 +7,12 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
-from afscreen.capture import Capture
 from afscreen.errors import AfscreenError
-from afscreen.paths import Home
 from afscreen.protocol.base import Command, Event, State
+from afscreen.records.capture import Capture
 from afscreen.settings import Settings
 from afscreen.store import Store
+from afscreen.system.paths import Home
 from afscreen_device.errors import DeviceError
 
 #: Carries out a command on the loop. It returns the reply, if there is one, or a future of it;

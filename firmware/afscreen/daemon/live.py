@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from afscreen.analysis.beats import detect_beats
 from afscreen.analysis.quality import live_problem
 from afscreen.analysis.result import Reason
-from afscreen.capture import Capture
 from afscreen.daemon.job import Context, Job
+from afscreen.present.filtering import LiveFilter, to_points
 from afscreen.protocol.screening import Coaching, Touch, Trace
-from afscreen.strip import LiveFilter, to_points
+from afscreen.records.capture import Capture
 from afscreen_device.ecg.frontend import SAMPLE_RATE_HZ
 from afscreen_device.ecg.link import LO_MINUS, LO_PLUS
 

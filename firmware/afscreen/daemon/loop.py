@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 
-from afscreen.capture import Capture
 from afscreen.daemon.export import ExportJob
 from afscreen.daemon.history import HistoryJob
 from afscreen.daemon.job import Context, Job
@@ -19,10 +18,11 @@ from afscreen.daemon.server import Server
 from afscreen.daemon.system import SystemJob
 from afscreen.daemon.upload import UploadJob
 from afscreen.errors import AfscreenError
-from afscreen.paths import Home
 from afscreen.protocol.system import SensorStatus
+from afscreen.records.capture import Capture
 from afscreen.settings import load_settings
 from afscreen.store import Store
+from afscreen.system.paths import Home
 from afscreen_device.ecg.link import EcgLink, LinkState
 
 #: A turn of the loop: one frame of the touchscreen's sweep.

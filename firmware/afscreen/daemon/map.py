@@ -8,7 +8,6 @@ from contextlib import ExitStack, closing, suppress
 
 from msgspec.structs import replace
 
-from afscreen import clock
 from afscreen.daemon import gate
 from afscreen.daemon.job import Context, Handler, Job
 from afscreen.daemon.map_log import Memo, load_memo
@@ -16,7 +15,6 @@ from afscreen.daemon.map_saver import Saver
 from afscreen.daemon.map_session import MapSession
 from afscreen.errors import AfscreenError
 from afscreen.map.engine_settings import engine_settings
-from afscreen.monitoring import AlarmCause, Monitor, Session
 from afscreen.protocol.base import Command
 from afscreen.protocol.map import (
     AcknowledgeMapAlarms,
@@ -29,8 +27,10 @@ from afscreen.protocol.map import (
     StartMap,
 )
 from afscreen.protocol.system import StoreStatus
+from afscreen.records.monitoring import AlarmCause, Monitor, Session
 from afscreen.store import StoreError
 from afscreen.store.map import load_history
+from afscreen.system import clock
 from afscreen_device.errors import DeviceError
 from afscreen_device.fpga import Fpga, Spidev
 

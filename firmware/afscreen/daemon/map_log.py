@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from afscreen.clock import Timestamp
 from afscreen.map.alarms import Alarms
 from afscreen.map.trends import trends
-from afscreen.monitoring import Record, Session
+from afscreen.records.monitoring import Record, Session
 from afscreen.store import Store
 from afscreen.store.map import Setup, add_events, add_setup, read_events, trend_end_s
 from afscreen.store.memos import read_memo, write_memo
 from afscreen.store.monitoring import add_records
+from afscreen.system.clock import Timestamp
 from afscreen_gateware.events import Event
 from afscreen_gateware.parameters import MINUTE_MS
 from afscreen_gateware.settings import InitialValues

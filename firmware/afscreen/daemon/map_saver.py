@@ -7,7 +7,7 @@ from copy import deepcopy
 from afscreen.daemon import map_log
 from afscreen.daemon.job import describe_failure
 from afscreen.daemon.map_log import Memo, Start, Unsaved
-from afscreen.monitoring import Record
+from afscreen.records.monitoring import Record
 from afscreen.store import Store
 from afscreen.store.map import Setup
 from afscreen_gateware.events import Event

@@ -10,14 +10,14 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
 
-from afscreen import clock
 from afscreen.daemon import map_view
 from afscreen.daemon.job import describe_failure
 from afscreen.daemon.map_log import Memo, Start
 from afscreen.daemon.map_saver import Saver
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm
 from afscreen.protocol.map import MapPhase, MapStatus, MapWave, Threats
+from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm
 from afscreen.store.map import Setup
+from afscreen.system import clock
 from afscreen_device.errors import DeviceError
 from afscreen_device.fpga import DamagedEventError, Fpga, Snapshot
 from afscreen_gateware.events import SEQUENCE_MODULUS, Event, State

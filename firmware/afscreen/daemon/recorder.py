@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from afscreen.capture import Capture
 from afscreen.protocol.screening import SCREEN_S, Restart
+from afscreen.records.capture import Capture
 from afscreen_device.ecg.frontend import GAP
 
 #: The amplifier's 0.5 Hz high-pass, and the patient, settle in this long.

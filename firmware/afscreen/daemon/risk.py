@@ -6,17 +6,17 @@ from concurrent.futures import Future
 
 from msgspec.structs import replace
 
-from afscreen import clock
-from afscreen.capture import Capture
 from afscreen.daemon import gate
 from afscreen.daemon.job import Context, Handler, Job, describe_failure
 from afscreen.daemon.recorder import Contact
 from afscreen.daemon.risk_log import Outcome, RiskLog, forget_patient, patient_to_resume
 from afscreen.errors import AfscreenError
-from afscreen.monitoring import Monitor, Session
 from afscreen.protocol.base import Command
 from afscreen.protocol.risk import EndRisk, GetRiskTrend, RiskPhase, RiskProgress, StartRisk
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import Monitor, Session
 from afscreen.store.risk import load_trend
+from afscreen.system import clock
 
 #: ECG goes to the worker when a window is due, and at least this often.
 MAX_PIECE_S = 60.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from afscreen.analysis.risk.monitor import RiskMonitor
-from afscreen.capture import Capture
-from afscreen.monitoring import RiskPoint, Session
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import RiskPoint, Session
 from afscreen.store import Store, StoreError
 from afscreen.store.memos import read_memo, write_memo
 from afscreen.store.monitoring import add_records

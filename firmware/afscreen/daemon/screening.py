@@ -8,8 +8,6 @@ from datetime import timedelta
 
 from msgspec import structs
 
-from afscreen import clock
-from afscreen.capture import Capture
 from afscreen.daemon import gate
 from afscreen.daemon.job import Context, Handler, Job, describe_failure
 from afscreen.daemon.recorder import Recorder
@@ -17,8 +15,10 @@ from afscreen.errors import AfscreenError
 from afscreen.protocol.base import Command
 from afscreen.protocol.screening import EndScreen, Phase, Restart, ScreenProgress, StartScreen
 from afscreen.protocol.system import SensorStatus
-from afscreen.screen_record import Provenance, ScreenRecord, Source, analyse
+from afscreen.records.capture import Capture
+from afscreen.records.screen import Provenance, ScreenRecord, Source, analyse
 from afscreen.store.screens import save_screen
+from afscreen.system import clock
 
 RETRY_SAVE_S = 5.0
 

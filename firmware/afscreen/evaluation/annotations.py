@@ -7,9 +7,9 @@ import numpy as np
 import wfdb
 
 from afscreen.analysis.decision import FAST_BPM, SLOW_BPM
-from afscreen.analysis.samples import Floats, Mask
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.reference import Label
+from afscreen_gateware.common.arrays import Floats, Mask
 
 _BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 # Flutter is treated as AF in the clinic and as "other" in CinC 2017, so it is scored as neither.

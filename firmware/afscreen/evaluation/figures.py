@@ -9,9 +9,9 @@ from scipy import stats
 from afscreen.analysis.decision import MIN_SIGNAL_S
 from afscreen.analysis.model import CLASSES
 from afscreen.analysis.result import Verdict
-from afscreen.analysis.samples import Floats, Mask
 from afscreen.evaluation.outcomes import Outcome
 from afscreen.evaluation.reference import Label
+from afscreen_gateware.common.arrays import Floats, Mask
 
 # About the share of people over 65 who have AF that nobody knows of.
 PREVALENCE = 0.02

@@ -8,12 +8,13 @@ from pathlib import Path
 import wfdb
 
 from afscreen.analysis.conditioning import SCREEN_S
-from afscreen.analysis.samples import MAX_FS, MIN_FS, Floats
+from afscreen.analysis.samples import MAX_FS, MIN_FS
 from afscreen.errors import AfscreenError
 from afscreen.evaluation import splits
 from afscreen.evaluation.annotations import read_annotations
 from afscreen.evaluation.reference import Label, find_reference, read_reference
 from afscreen.recordings import read_recording
+from afscreen_gateware.common.arrays import Floats
 
 # Two of the MIT-BIH Arrhythmia Database's records are of one man.
 _SAME_PATIENT = {"202": "201"}

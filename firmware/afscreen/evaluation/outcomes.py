@@ -9,10 +9,11 @@ from afscreen.analysis.beats import find_beats
 from afscreen.analysis.classic import ClassicThresholds
 from afscreen.analysis.model import Model
 from afscreen.analysis.result import ScreenResult, Verdict
-from afscreen.analysis.samples import Floats, checked
+from afscreen.analysis.samples import checked
 from afscreen.analysis.screening import screen
 from afscreen.evaluation.folders import Record, Window, windows
 from afscreen.evaluation.reference import Label
+from afscreen_gateware.common.arrays import Floats
 
 # ANSI/AAMI EC57's match window.
 BEAT_TOLERANCE_S = 0.15

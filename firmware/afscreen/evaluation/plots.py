@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from afscreen.analysis.samples import Floats
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.figures import Figures
 from afscreen.evaluation.tuning import Search
+from afscreen_gateware.common.arrays import Floats
 
 FORMATS = (".png", ".svg", ".pdf")
 _BLUE, _RED = "#1f5fa8", "#c0392b"

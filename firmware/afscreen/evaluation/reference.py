@@ -7,7 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
-from afscreen.files import read_text
+from afscreen.system.files import read_text
 
 
 class Label(StrEnum):

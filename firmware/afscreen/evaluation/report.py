@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from afscreen.analysis.samples import Floats
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.figures import Figures, figures, roc_curve
 from afscreen.evaluation.folders import Record, read_folder
 from afscreen.evaluation.outcomes import BeatCounts, Method, run, unseen
+from afscreen_gateware.common.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,13 @@ from afscreen.analysis.decision import MIN_SIGNAL_S
 from afscreen.analysis.model import shipped_model
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.rhythm import Rhythm
-from afscreen.analysis.samples import Floats, checked
+from afscreen.analysis.samples import checked
 from afscreen.analysis.screening import classic_problem
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.folders import Record, Window, windows
 from afscreen.evaluation.outcomes import ratio
 from afscreen.evaluation.reference import Label
+from afscreen_gateware.common.arrays import Floats
 
 # Each range includes the paper's value.
 R_WAVE = np.arange(5, 66, 6) / 100

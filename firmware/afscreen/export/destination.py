@@ -7,7 +7,7 @@ from afscreen.errors import AfscreenError
 from afscreen.export.formats import Format, Paper
 from afscreen.export.rendering import render, render_files, render_trend
 from afscreen.export.trend import Trend
-from afscreen.screen_record import ScreenRecord
+from afscreen.records.screen import ScreenRecord
 
 _BY_SUFFIX = {format.suffix: format for format in Format}
 

@@ -10,7 +10,7 @@ from afscreen.errors import AfscreenError
 from afscreen.export import facts
 from afscreen.recordings.channel import SIMULATED_MARK
 from afscreen.recordings.edf import EQUIPMENT
-from afscreen.screen_record import ScreenRecord
+from afscreen.records.screen import ScreenRecord
 
 _DIGITAL = (-32768, 32767)
 #: A header's numbers have eight characters, and its dates two digits for the year.

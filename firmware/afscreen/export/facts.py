@@ -2,10 +2,10 @@
 
 from datetime import UTC, datetime, tzinfo
 
-from afscreen import wording
 from afscreen.analysis.result import Verdict
+from afscreen.present import wording
 from afscreen.recordings.channel import SIMULATED_MARK
-from afscreen.screen_record import ScreenRecord, Source
+from afscreen.records.screen import ScreenRecord, Source
 
 SIMULATED = f"{SIMULATED_MARK} DATA: not from a patient."
 CLOCK_NOT_SET = "CLOCK NOT SET: the date and time may be wrong."

@@ -4,9 +4,9 @@ import json
 import math
 from typing import Any
 
-from afscreen import wording
 from afscreen.export import facts
-from afscreen.screen_record import ScreenRecord
+from afscreen.present import wording
+from afscreen.records.screen import ScreenRecord
 
 Json = dict[str, Any]
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from afscreen import clock
 from afscreen.errors import AfscreenError
 from afscreen.export.trend import Trend
-from afscreen.file_screens import windows
-from afscreen.monitoring import Monitor, RiskPoint, Session
 from afscreen.recordings import RecordingStream
-from afscreen.screen_record import Provenance, ScreenRecord, analyse
+from afscreen.recordings.file_screens import windows
+from afscreen.records.monitoring import Monitor, RiskPoint, Session
+from afscreen.records.screen import Provenance, ScreenRecord, analyse
 from afscreen.settings import load_settings
+from afscreen.system import clock
 
 
 def screens_of(

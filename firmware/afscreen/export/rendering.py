@@ -10,7 +10,7 @@ from afscreen.export.fhir import fhir_bytes
 from afscreen.export.formats import Download, Format, Paper
 from afscreen.export.table import csv_bytes
 from afscreen.export.trend import Trend
-from afscreen.screen_record import ScreenRecord
+from afscreen.records.screen import ScreenRecord
 
 
 def render(

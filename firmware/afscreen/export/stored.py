@@ -5,7 +5,7 @@ from datetime import datetime
 
 from afscreen.errors import AfscreenError
 from afscreen.export.trend import Trend
-from afscreen.monitoring import MapAlarm, MapTrend, Monitor, RiskPoint
+from afscreen.records.monitoring import MapAlarm, MapTrend, Monitor, RiskPoint
 from afscreen.store import Store
 from afscreen.store.monitoring import load_series, load_session
 

@@ -7,7 +7,7 @@ import re
 from itertools import zip_longest
 
 from afscreen.export import facts
-from afscreen.screen_record import ScreenRecord
+from afscreen.records.screen import ScreenRecord
 
 #: A spreadsheet that is set to split at semicolons would find a formula here.
 _FORMULA = re.compile(r';(?=[\s"]*[=+@-])')

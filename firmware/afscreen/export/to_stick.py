@@ -16,9 +16,9 @@ from msgspec.structs import replace
 from afscreen.errors import AfscreenError
 from afscreen.export import Format, facts, render_files, render_trend
 from afscreen.export.stored import SCREEN, Entry, find_entries, load_trend
-from afscreen.monitoring import Monitor
 from afscreen.protocol import codec
 from afscreen.protocol.export import ExportPhase, ExportProgress, Scope, StartExport
+from afscreen.records.monitoring import Monitor
 from afscreen.store import Store
 from afscreen.store.screens import load_screen
 from afscreen_device.errors import DeviceError

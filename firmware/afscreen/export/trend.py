@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from afscreen.analysis.risk.result import WINDOW_S
 from afscreen.export.facts import file_stem
-from afscreen.monitoring import MapAlarm, MapTrend, RiskPoint, Session
+from afscreen.records.monitoring import MapAlarm, MapTrend, RiskPoint, Session
 
 
 @dataclass(frozen=True)

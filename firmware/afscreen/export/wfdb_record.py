@@ -8,7 +8,7 @@ import struct
 import numpy as np
 
 from afscreen.export import facts
-from afscreen.screen_record import ScreenRecord
+from afscreen.records.screen import ScreenRecord
 
 SUFFIXES = (".hea", ".dat", ".qrs")
 

@@ -8,8 +8,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from afscreen.errors import AfscreenError
-from afscreen.files import read_text
 from afscreen.settings import Table
+from afscreen.system.files import read_text
 from afscreen_device.generator import Model
 
 BENCH_VERSION = 1

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afscreen.capture import Capture
 from afscreen.errors import AfscreenError
 from afscreen.hil.bench_file import EcgTable
 from afscreen.hil.results import UnavailableError
 from afscreen.hil.stimuli import Loop
 from afscreen.hil.timebase import Timebase
+from afscreen.records.capture import Capture
 from afscreen_device.bench.relays import Relays, Wire
 from afscreen_device.ecg.link import EcgLink, LinkState, SampleBlock
 from afscreen_device.errors import DeviceError

@@ -11,7 +11,6 @@ import numpy as np
 from afscreen import detect_beats, screen
 from afscreen.analysis.model import shipped_model
 from afscreen.analysis.result import Verdict
-from afscreen.analysis.samples import bridged, resampled
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.folders import Record, fingerprint, signal_file
 from afscreen.evaluation.outcomes import unseen
@@ -19,6 +18,7 @@ from afscreen.evaluation.reference import Label, find_reference, read_reference
 from afscreen.hil.bench_file import RecordsTable
 from afscreen.hil.stimuli import ECG_FS, LONGEST_LOOP_S, Loop, whole_beats
 from afscreen.recordings import read_recording
+from afscreen_gateware.common.arrays import bridged, resampled
 
 #: A shorter loop would repeat within a screen often enough to look regular.
 MIN_LOOP_S = 20

@@ -5,13 +5,13 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 import afscreen
-from afscreen import clock
-from afscreen.files import write_atomically
 from afscreen.hil.bench import Site, open_bench
 from afscreen.hil.checks.check import Check
 from afscreen.hil.junit import junit_xml
 from afscreen.hil.page import report_html
 from afscreen.hil.results import Report, Result, Status
+from afscreen.system import clock
+from afscreen.system.files import write_atomically
 
 PAGE = "report.html"
 JUNIT = "junit.xml"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afscreen.analysis.samples import Floats
 from afscreen_device.patient import Rhythm, synthetic_ecg
+from afscreen_gateware.common.arrays import Floats
 
 #: 32 s at this rate fit the smallest generator's memory.
 ECG_FS = 500

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 #: How far the sampling clock may be from where it is thought to be.
 _MAX_CLOCK_ERROR = 0.05

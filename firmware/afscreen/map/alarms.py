@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from afscreen.monitoring import AlarmCause
 from afscreen.protocol.map import Threats
+from afscreen.records.monitoring import AlarmCause
 from afscreen_gateware.events import Level, State
 
 #: A cause must stay away this long before it can raise another alarm. A threat that hovers at its

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from afscreen.errors import AfscreenError
-from afscreen.map import wording
 from afscreen.map.engines import Counts
 from afscreen.map.readings import Reading, mapds_ms
+from afscreen.present import map_wording as wording
 from afscreen_gateware.events import Event, State
 from afscreen_gateware.parameters import (
     ELEVATED_THREAT,

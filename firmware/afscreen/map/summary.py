@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from afscreen.map import wording
+from afscreen.present import map_wording as wording
 from afscreen_gateware.events import Event, Level, State
 
 #: The timeline stops here; `--json` has every event.

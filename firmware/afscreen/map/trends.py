@@ -8,7 +8,7 @@ from statistics import median
 from numpy.typing import ArrayLike
 
 from afscreen.map import engines
-from afscreen.monitoring import MapTrend
+from afscreen.records.monitoring import MapTrend
 from afscreen_gateware.events import Event, State
 from afscreen_gateware.parameters import MINUTE_MS, SAMPLE_MS
 from afscreen_gateware.settings import Settings

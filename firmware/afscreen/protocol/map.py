@@ -5,8 +5,8 @@ from typing import Annotated
 
 import msgspec
 
-from afscreen.monitoring import AlarmCause, Session
 from afscreen.protocol.base import Command, Event, PatientCode, State
+from afscreen.records.monitoring import AlarmCause, Session
 from afscreen_gateware import events
 
 #: A trend of any length is sent as at most this many points.

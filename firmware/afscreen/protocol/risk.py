@@ -2,8 +2,8 @@
 
 from enum import StrEnum
 
-from afscreen.monitoring import RiskPoint, Session
 from afscreen.protocol.base import Command, Event, PatientCode, State
+from afscreen.records.monitoring import RiskPoint, Session
 
 #: The trend goes back a day, at a window a minute.
 TREND_WINDOWS = 24 * 60

@@ -1,7 +1,7 @@
 """Messages for looking at the monitors' stored sessions."""
 
-from afscreen.monitoring import Monitor, Session
 from afscreen.protocol.base import Command, Event, Limit, Offset
+from afscreen.records.monitoring import Monitor, Session
 
 
 class ListSessions(Command, frozen=True):

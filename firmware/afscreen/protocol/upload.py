@@ -2,8 +2,8 @@
 
 import msgspec
 
-from afscreen.clock import Timestamp
 from afscreen.protocol.base import Command, State
+from afscreen.system.clock import Timestamp
 
 
 class Backlog(msgspec.Struct, frozen=True):

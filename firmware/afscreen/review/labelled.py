@@ -12,8 +12,8 @@ import wfdb
 
 from afscreen.errors import AfscreenError
 from afscreen.export.facts import is_lead_i
+from afscreen.records.screen import ScreenRecord
 from afscreen.review.repository import DamagedRecordError, Judged, Repository
-from afscreen.screen_record import ScreenRecord
 
 _MISSING = -32768  # In WFDB's format 16.
 

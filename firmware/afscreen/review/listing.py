@@ -7,8 +7,8 @@ from enum import StrEnum
 from typing import Generic, TypeVar
 
 from afscreen.analysis.result import Verdict
-from afscreen.clock import Timestamp
 from afscreen.evaluation.reference import Label
+from afscreen.system.clock import Timestamp
 
 PAGE_ROWS = 25
 

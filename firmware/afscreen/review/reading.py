@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from afscreen.clock import Timestamp
 from afscreen.evaluation.reference import Label
+from afscreen.system.clock import Timestamp
 
 MAX_NOTE_LENGTH = 4000
 

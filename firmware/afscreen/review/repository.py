@@ -12,11 +12,11 @@ import msgspec
 
 from afscreen.analysis.result import Verdict
 from afscreen.analysis.samples import MAX_FS, MIN_FS
-from afscreen.clock import Timestamp
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.reference import Label
 from afscreen.export import Trend
-from afscreen.monitoring import MapAlarm, MapTrend, RiskPoint, Session
+from afscreen.records.monitoring import MapAlarm, MapTrend, RiskPoint, Session
+from afscreen.records.screen import ScreenRecord
 from afscreen.review.listing import (
     PAGE_ROWS,
     Filters,
@@ -27,10 +27,10 @@ from afscreen.review.listing import (
     nearest_page,
 )
 from afscreen.review.reading import Reading
-from afscreen.screen_record import ScreenRecord
 from afscreen.store import monitoring, screens
 from afscreen.store.monitoring import SeriesT
 from afscreen.store.rows import Columns
+from afscreen.system.clock import Timestamp
 
 Row = Mapping[str, Any]
 

@@ -13,8 +13,8 @@ from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from afscreen.errors import AfscreenError
-from afscreen.files import write_atomically
-from afscreen.paths import Home
+from afscreen.system.files import write_atomically
+from afscreen.system.paths import Home
 
 MAX_NAME_LENGTH = 64
 MIN_PASSWORD_LENGTH = 12

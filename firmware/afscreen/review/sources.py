@@ -12,12 +12,12 @@ from afscreen.mysql import Address, Cursor, connect
 from afscreen.mysql.accounts import DEVICE_PREFIX, create_account
 from afscreen.mysql.address import URL_VARIABLE
 from afscreen.mysql.setup import check_schema
-from afscreen.paths import Home
 from afscreen.review.repository import Repository, Row
 from afscreen.settings import load_settings
 from afscreen.store import Store
 from afscreen.store.monitoring import TABLES
 from afscreen.store.rows import Columns, insert
+from afscreen.system.paths import Home
 
 _GRANTS = {
     "screens": "SELECT, UPDATE (reviewed)",

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from afscreen.errors import AfscreenError
-from afscreen.monitoring import MapAlarm, MapTrend, Monitor, Record, RiskPoint, Session
+from afscreen.records.monitoring import MapAlarm, MapTrend, Monitor, Record, RiskPoint, Session
 from afscreen.store.database import Store
 from afscreen.store.rows import Columns, insert
 

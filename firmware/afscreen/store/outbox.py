@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from afscreen import clock
 from afscreen.protocol.upload import Backlog
 from afscreen.store.database import Store
 from afscreen.store.memos import read_memo, write_memo
 from afscreen.store.rows import Columns
+from afscreen.system import clock
 
 #: The tables that are uploaded, the most urgent first. A session must precede its records.
 KINDS = ("screens", "sessions", "map_alarms", "risk_windows", "map_trends")

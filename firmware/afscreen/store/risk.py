@@ -4,9 +4,9 @@ import sqlite3
 from collections.abc import Iterator
 from itertools import count
 
-from afscreen.capture import Capture
-from afscreen.monitoring import RiskPoint
 from afscreen.protocol.risk import TREND_WINDOWS, RiskTrend
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import RiskPoint
 from afscreen.store.database import Store
 from afscreen.store.monitoring import load_series, load_session
 from afscreen.store.rows import capture_from_columns, capture_to_columns, insert

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from afscreen.capture import Capture
+from afscreen.records.capture import Capture
 
 Columns = dict[str, str | float | bytes | None]
 

@@ -9,12 +9,12 @@ from typing import Any
 import msgspec
 
 from afscreen.analysis.result import ScreenResult, Verdict
-from afscreen.clock import Timestamp
 from afscreen.errors import AfscreenError
 from afscreen.protocol.history import ScreenPage, ScreenRow
-from afscreen.screen_record import Provenance, ScreenRecord
+from afscreen.records.screen import Provenance, ScreenRecord
 from afscreen.store.database import Store
 from afscreen.store.rows import Columns, capture_from_columns, capture_to_columns, insert
+from afscreen.system.clock import Timestamp
 
 
 def save_screen(store: Store, record: ScreenRecord) -> None:

@@ -7,7 +7,8 @@ from numpy.random import Generator
 from scipy import signal
 
 from afscreen.analysis.conditioning import FS, RAIL_MV
-from afscreen.analysis.samples import Floats, block_rows
+from afscreen.analysis.samples import block_rows
+from afscreen_gateware.common.arrays import Floats
 
 # The AD8232 board's band, two poles at each end, with its parts' tolerances.
 _FRONT_ENDS = [

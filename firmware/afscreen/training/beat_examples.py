@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from afscreen.analysis.conditioning import FS, RAIL_MV
-from afscreen.analysis.samples import Floats
 from afscreen.training import augment
 from afscreen.training.augment import Noise, log_uniform
+from afscreen_gateware.common.arrays import Floats
 
 STRIP_S = 7.2
 _LENGTH = round(STRIP_S * FS)

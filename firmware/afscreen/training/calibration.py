@@ -7,10 +7,10 @@ from scipy import optimize
 
 from afscreen.analysis.decision import MIN_SIGNAL_S
 from afscreen.analysis.model import Limits, blended
-from afscreen.analysis.samples import Floats, Mask
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.reference import Label
 from afscreen.training.examples import Example
+from afscreen_gateware.common.arrays import Floats, Mask
 
 # Pulls the blend towards a plain average, about as hard as this many examples would.
 PRIOR_WEIGHT = 20

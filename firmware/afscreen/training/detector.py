@@ -9,10 +9,10 @@ from torch import Tensor, nn
 from afscreen.analysis.beats import DETECTOR_FS, SAMPLES_PER_FRAME, detector_input, without_mains
 from afscreen.analysis.conditioning import FS
 from afscreen.analysis.network import Network
-from afscreen.analysis.samples import Floats
 from afscreen.training import layers
 from afscreen.training.augment import Noise
 from afscreen.training.beat_examples import STRIP_S, Beats, draw_strip
+from afscreen_gateware.common.arrays import Floats
 
 CHANNELS = 32
 # Frames this near a beat are that beat. Annotators differ by more, so the next ones are not scored.

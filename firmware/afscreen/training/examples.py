@@ -11,13 +11,14 @@ from afscreen.analysis.evidence import Evidence, interval_input
 from afscreen.analysis.network import Network
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.quality import signal_problem
-from afscreen.analysis.samples import Floats, checked
+from afscreen.analysis.samples import checked
 from afscreen.evaluation.folders import windows
 from afscreen.evaluation.reference import Label
 from afscreen.evaluation.splits import fold_of
 from afscreen.training import augment
 from afscreen.training.augment import Noise, log_uniform
 from afscreen.training.sources import Holter, Sources
+from afscreen_gateware.common.arrays import Floats
 
 SPOILED_COPIES = 3
 # A window with fewer has a stretch that was not annotated.

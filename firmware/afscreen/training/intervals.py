@@ -10,13 +10,13 @@ from torch import Tensor, nn
 from afscreen.analysis.conditioning import SCREEN_S
 from afscreen.analysis.evidence import interval_input
 from afscreen.analysis.network import Network
-from afscreen.analysis.samples import Floats
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.annotations import Annotations
 from afscreen.evaluation.reference import Label
 from afscreen.training import layers
 from afscreen.training.augment import log_uniform
 from afscreen.training.examples import MIN_BEATS, unevenness
+from afscreen_gateware.common.arrays import Floats
 
 BATCH = 96
 CHANNELS = 48

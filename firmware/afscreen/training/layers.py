@@ -13,7 +13,7 @@ import torch
 from torch import Tensor, nn
 
 from afscreen.analysis.network import Network, Singles
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 BATCH = 32
 

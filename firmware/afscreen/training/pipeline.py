@@ -14,7 +14,7 @@ from rich.progress import Progress
 from afscreen.analysis.model import FORMAT, Fold, Manifest, Model, shipped_model
 from afscreen.analysis.network import Network
 from afscreen.evaluation.splits import FOLDS
-from afscreen.files import write_atomically
+from afscreen.system.files import write_atomically
 from afscreen.training import layers
 from afscreen.training.boosting import train_trees
 from afscreen.training.calibration import calibrate

@@ -9,7 +9,6 @@ import numpy as np
 import wfdb
 
 from afscreen.analysis.conditioning import FS, SCREEN_S
-from afscreen.analysis.samples import Floats, resampled
 from afscreen.errors import AfscreenError
 from afscreen.evaluation import splits
 from afscreen.evaluation.annotations import Annotations, read_annotations
@@ -18,6 +17,7 @@ from afscreen.evaluation.reference import Label, find_reference
 from afscreen.recordings import read_recording
 from afscreen.training.augment import Noise
 from afscreen.training.beat_examples import Beats
+from afscreen_gateware.common.arrays import Floats, resampled
 
 NOISE_RECORDS = ("bw", "em", "ma")
 # The rest of each noise record is left for tests.

@@ -23,8 +23,8 @@ def daemon(
     from afscreen.daemon.panel import PanelJob
     from afscreen.daemon.watchdog import WatchdogJob
     from afscreen.daemon.wifi import WifiJob
-    from afscreen.paths import Home
     from afscreen.settings import load_settings
+    from afscreen.system.paths import Home
     from afscreen_device.ecg.link import EcgLink
 
     log = logging.getLogger("afscreen")

@@ -53,9 +53,9 @@ def add_device(
     Run again, it replaces the password.
     """
     from afscreen.mysql import accounts
-    from afscreen.paths import Home
     from afscreen.settings import update_settings
     from afscreen.store import Store
+    from afscreen.system.paths import Home
 
     admin = admin_address(ask_password)
     home = Home.default()

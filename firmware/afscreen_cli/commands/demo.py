@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from afscreen import wording
+from afscreen.present import wording
 from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, read_input
 from afscreen_cli.output import JsonFlag, print_json, stderr, stdout
 from afscreen_cli.results import print_result
@@ -48,10 +48,10 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Run the daemon and the touchscreen with a simulated patient."""
-    from afscreen.demo import running_demo
-    from afscreen.paths import Home
-    from afscreen_ui.app import run
-    from afscreen_ui.display import has_display
+    from afscreen.daemon.demo import running_demo
+    from afscreen.system.paths import Home
+    from afscreen_ui.runtime.app import run
+    from afscreen_ui.runtime.display import has_display
 
     home = Home.for_demo()
     recording = read_input(replay, fs, lead, unit) if replay else None
@@ -69,7 +69,7 @@ def demo(
 
 
 def _show_screen(socket: Path, screenshots: Path, as_json: bool) -> Path:
-    from afscreen_ui.tour import take_screen
+    from afscreen_ui.tours.tour import take_screen
 
     shown = take_screen(socket, screenshots, HEADLESS_TIMEOUT_S)
     picture = screenshots / "result.png"
@@ -79,7 +79,7 @@ def _show_screen(socket: Path, screenshots: Path, as_json: bool) -> Path:
 
 
 def _show_risk(socket: Path, screenshots: Path, as_json: bool) -> Path:
-    from afscreen_ui.tour import watch_risk
+    from afscreen_ui.tours.tour import watch_risk
 
     trend = watch_risk(socket, screenshots, HEADLESS_TIMEOUT_S)
     for start_s, index in zip(trend.start_s, trend.risk_index, strict=True):
@@ -93,7 +93,7 @@ def _show_risk(socket: Path, screenshots: Path, as_json: bool) -> Path:
 
 def _show_map(socket: Path, screenshots: Path, as_json: bool) -> Path:
     from afscreen.map.readings import Reading
-    from afscreen_ui.map_tour import watch_map
+    from afscreen_ui.tours.map_tour import watch_map
 
     for event in watch_map(socket, screenshots, HEADLESS_TIMEOUT_S):
         now = Reading.of(event)

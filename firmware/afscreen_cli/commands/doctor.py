@@ -15,7 +15,7 @@ app = typer.Typer()
 def doctor(as_json: JsonFlag = False) -> None:
     """Check every part of the device, and say how to fix each failure."""
     from afscreen.doctor import Doctor, Status
-    from afscreen.paths import Home
+    from afscreen.system.paths import Home
 
     styles = {Status.OK: "green", Status.FAILED: "bold red", Status.OFF: "dim"}
     failed = []

@@ -16,12 +16,12 @@ from afscreen.export.destination import Destination
 from afscreen.export.facts import local_time, one_line
 from afscreen.export.from_file import screens_of, trend_of
 from afscreen.export.stored import SCREEN, SHORT_ID, Entry, find_by_id, find_entries, load_trend
-from afscreen.monitoring import Monitor
-from afscreen.paths import Home
-from afscreen.screen_record import Provenance, ScreenRecord, Source
+from afscreen.records.monitoring import Monitor
+from afscreen.records.screen import Provenance, ScreenRecord, Source
 from afscreen.settings import load_settings
 from afscreen.store import Store
 from afscreen.store.screens import load_screen
+from afscreen.system.paths import Home
 from afscreen_cli.commands.screen import Method
 from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, open_input
 from afscreen_cli.output import JsonFlag, print_error, print_json, progress_bar, stderr, stdout

@@ -13,6 +13,7 @@ from rich.text import Text
 
 from afscreen.errors import AfscreenError
 from afscreen_cli.output import JsonFlag, print_json, stderr, stdout
+from afscreen_gateware.common.extras import install_advice
 
 if TYPE_CHECKING:
     from afscreen.hil.results import Result
@@ -63,9 +64,7 @@ def hil(
     try:
         from afscreen.hil.run import JUNIT, PAGE, run_checks
     except ModuleNotFoundError as error:
-        raise AfscreenError(
-            f"The bench needs {error.name}: run `pip install 'afscreen[hil]'`."
-        ) from None
+        raise AfscreenError(f"The bench needs {error.name}: {install_advice('hil')}.") from None
     from afscreen.hil.bench import Site
     from afscreen.hil.bench_file import read_bench_file
     from afscreen.hil.checks import choose

@@ -31,10 +31,11 @@ def map_file(
     as_json: JsonFlag = False,
 ) -> None:
     """Run the MAP engine on a trace of monophasic action potentials."""
-    from afscreen.map import engines, wording
+    from afscreen.map import engines
     from afscreen.map.engine_settings import engine_settings
     from afscreen.map.readings import Reading
     from afscreen.map.summary import summarise
+    from afscreen.present import map_wording as wording
     from afscreen.settings import load_settings
     from afscreen_gateware.registers import SAMPLE_RATE_HZ
 

@@ -10,6 +10,7 @@ import typer
 from afscreen.errors import AfscreenError
 from afscreen_cli.commands.db import AskPassword, admin_address
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
+from afscreen_gateware.common.extras import install_advice
 
 if TYPE_CHECKING:
     from afscreen.review.reviewers import Reviewers
@@ -111,9 +112,9 @@ def add_account(
 
     Put the administrator's URL in AFSCREEN_MYSQL_URL. Run again, it replaces the password.
     """
-    from afscreen.paths import Home
     from afscreen.review.sources import add_server_account
     from afscreen.settings import update_settings
+    from afscreen.system.paths import Home
 
     account = add_server_account(admin_address(ask_password))
     if save:
@@ -159,16 +160,16 @@ def export(
 
 def _reviewers() -> "Reviewers":
     if not all(map(find_spec, ("argon2", "flask", "flask_wtf", "waitress"))):
-        raise AfscreenError("The review page is not installed. Run: pip install 'afscreen[review]'")
-    from afscreen.paths import Home
+        raise AfscreenError(f"The review page is not installed: {install_advice('review')}")
     from afscreen.review.reviewers import Reviewers
+    from afscreen.system.paths import Home
 
     return Reviewers(Home.default())
 
 
 def _source(store: bool) -> "Source":
-    from afscreen.paths import Home
     from afscreen.review.sources import StoreSource, configured_source
+    from afscreen.system.paths import Home
 
     home = Home.default()
     return StoreSource(home.store) if store else configured_source(home)

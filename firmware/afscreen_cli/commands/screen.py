@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from afscreen import wording
 from afscreen.errors import AfscreenError
+from afscreen.present import wording
 from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, open_input
 from afscreen_cli.output import JsonFlag, print_error, progress_bar, stderr
 from afscreen_cli.results import print_result
@@ -42,14 +42,14 @@ def screen(
     as_json: JsonFlag = False,
 ) -> None:
     """Screen recordings for atrial fibrillation."""
-    from afscreen import clock
-    from afscreen.file_screens import Window, windows
-    from afscreen.paths import Home
     from afscreen.protocol.screening import SCREEN_S
-    from afscreen.screen_record import Provenance, ScreenRecord, Source, analyse
+    from afscreen.recordings.file_screens import Window, windows
+    from afscreen.records.screen import Provenance, ScreenRecord, Source, analyse
     from afscreen.settings import load_settings
     from afscreen.store import Store
     from afscreen.store.screens import save_screen
+    from afscreen.system import clock
+    from afscreen.system.paths import Home
 
     provenance = Provenance(Source.FILE, method.value, load_settings().classic)
     progress = progress_bar()

@@ -9,6 +9,7 @@ import typer
 from afscreen.errors import AfscreenError
 from afscreen_cli import risk_models as risk
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stdout
+from afscreen_gateware.common.extras import install_advice
 
 app = typer.Typer()
 
@@ -43,7 +44,7 @@ def train(
     from afscreen.training.sources import read_sources
 
     if not all(map(find_spec, ("onnx", "sklearn", "torch"))):
-        raise AfscreenError("training needs more packages: pip install 'afscreen[train]'")
+        raise AfscreenError(f"training needs more packages: {install_advice('train')}")
     with progress_bar() as bar:
         sources = read_sources(folders, lambda each: bar.track(each, description="Reading"))
         for folder in filter(None, (out, work)):

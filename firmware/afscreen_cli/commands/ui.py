@@ -3,7 +3,7 @@
 import typer
 
 from afscreen.errors import AfscreenError
-from afscreen.paths import Home
+from afscreen.system.paths import Home
 
 app = typer.Typer()
 
@@ -11,8 +11,8 @@ app = typer.Typer()
 @app.command()
 def ui() -> None:
     """Show the touchscreen: full screen on the device, or a window on a desktop."""
-    from afscreen_ui.app import run
-    from afscreen_ui.display import has_display
+    from afscreen_ui.runtime.app import run
+    from afscreen_ui.runtime.display import has_display
 
     if not has_display():
         raise AfscreenError(

@@ -27,9 +27,9 @@ def upload(
 ) -> None:
     """Send the store's records to the MySQL server. The daemon does this by itself."""
     from afscreen.mysql import required_address
-    from afscreen.paths import Home
     from afscreen.settings import load_settings
     from afscreen.store import Store
+    from afscreen.system.paths import Home
 
     home = Home.default()
     address = required_address(load_settings(home).upload)

@@ -42,5 +42,5 @@ def test_a_port_that_fails_names_the_fix_and_is_opened_again(port, code, fix):
 
 def test_a_missing_package_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "spidev", None)
-    with pytest.raises(DeviceError, match=r"afscreen\[pi\]"):
+    with pytest.raises(DeviceError, match=r"\[pi\]"):
         Spidev("/dev/spidev0.0").transfer(b"\0")

@@ -6,10 +6,10 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from afscreen.daemon.job import Context
-from afscreen.paths import Home
 from afscreen.protocol.client import Client
 from afscreen.settings import load_settings
 from afscreen.store import Store
+from afscreen.system.paths import Home
 
 
 class AtOnce(Executor):

@@ -5,20 +5,20 @@ import subprocess
 import sys
 import time
 
-from afscreen.demo import running_demo
-from afscreen.paths import Home
+from afscreen.daemon.demo import running_demo
 from afscreen.protocol.demo import SetPatient
 from afscreen.protocol.history import GetScreen, ScreenDetail
 from afscreen.protocol.screening import Phase, Restart, ScreenProgress, StartScreen
 from afscreen.protocol.system import SensorStatus
 from afscreen.store import Store
 from afscreen.store.screens import load_screen
+from afscreen.system.paths import Home
 from tests.firmware.daemon.rig import calling
 
 SERVE_FOR_EVER = """
 import time
-from afscreen.demo import running_demo
-from afscreen.paths import Home
+from afscreen.daemon.demo import running_demo
+from afscreen.system.paths import Home
 with running_demo(Home.default(), "af", speed=20):
     time.sleep(300)
 """

@@ -9,13 +9,10 @@ from datetime import timedelta
 import pytest
 from msgspec.structs import replace
 
-from afscreen import clock
 from afscreen.daemon import map_log
+from afscreen.daemon.demo import running_demo
 from afscreen.daemon.map import HUNG_S, MapJob
-from afscreen.demo import running_demo
 from afscreen.errors import AfscreenError
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor
-from afscreen.paths import Home
 from afscreen.protocol.demo import SetPatient
 from afscreen.protocol.map import (
     AcknowledgeMapAlarms,
@@ -30,10 +27,13 @@ from afscreen.protocol.map import (
 )
 from afscreen.protocol.screening import ScreenProgress, StartScreen
 from afscreen.protocol.system import Interlock, SensorStatus
+from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor
 from afscreen.settings import MapSettings
 from afscreen.store import StoreError
 from afscreen.store.map import read_events
 from afscreen.store.monitoring import list_sessions, load_series
+from afscreen.system import clock
+from afscreen.system.paths import Home
 from afscreen_device.errors import DeviceError
 from afscreen_device.fpga import Fpga
 from afscreen_device.fpga.twin import SimulatedFpga

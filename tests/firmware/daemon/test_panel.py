@@ -5,11 +5,11 @@ import pytest
 
 from afscreen.daemon.panel import ON_MAINS, PanelJob
 from afscreen.daemon.screening import ScreenJob
-from afscreen.monitoring import AlarmCause
 from afscreen.protocol.base import Refused
 from afscreen.protocol.map import MapAlarms
 from afscreen.protocol.screening import Phase, ScreenProgress, StartScreen
 from afscreen.protocol.system import Battery, Interlock
+from afscreen.records.monitoring import AlarmCause
 from afscreen.settings import update_settings
 from afscreen_device.errors import DeviceError
 from afscreen_device.pi.gpio_twin import SimulatedGpio

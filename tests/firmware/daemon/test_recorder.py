@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from afscreen.capture import Capture
 from afscreen.daemon.recorder import Recorder
 from afscreen.protocol.screening import Restart
+from afscreen.records.capture import Capture
 from afscreen_device.ecg.frontend import GAP
 
 

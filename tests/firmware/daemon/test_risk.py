@@ -9,10 +9,10 @@ from afscreen.daemon.gate import MAX_WAIT_S
 from afscreen.daemon.risk import RiskJob
 from afscreen.daemon.screening import ScreenJob
 from afscreen.errors import AfscreenError
-from afscreen.monitoring import Monitor, RiskPoint
 from afscreen.protocol.risk import EndRisk, GetRiskTrend, RiskPhase, RiskProgress, StartRisk
 from afscreen.protocol.screening import StartScreen
 from afscreen.protocol.system import Interlock
+from afscreen.records.monitoring import Monitor, RiskPoint
 from afscreen.store.monitoring import list_sessions, load_series
 from afscreen.store.risk import load_signal
 from tests.firmware.store.faults import disk_full

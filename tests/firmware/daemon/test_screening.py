@@ -6,7 +6,7 @@ from afscreen.daemon.screening import RETRY_SAVE_S, ScreenJob
 from afscreen.errors import AfscreenError
 from afscreen.protocol.screening import EndScreen, Phase, Restart, ScreenProgress, StartScreen
 from afscreen.protocol.system import Interlock, SensorStatus, StoreStatus
-from afscreen.screen_record import analyse
+from afscreen.records.screen import analyse
 from afscreen.settings import update_settings
 from afscreen.store.screens import list_screens, load_screen
 from tests.firmware.store.faults import disk_full

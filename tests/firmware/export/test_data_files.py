@@ -15,10 +15,10 @@ from fhir.resources.R4B.observation import Observation
 from numpy.testing import assert_allclose
 
 from afscreen import read_recording
-from afscreen.capture import Capture
-from afscreen.clock import Timestamp
 from afscreen.export import Format, render, render_files
-from afscreen.screen_record import Provenance, Source, analyse
+from afscreen.records.capture import Capture
+from afscreen.records.screen import Provenance, Source, analyse
+from afscreen.system.clock import Timestamp
 from afscreen_device.ecg.frontend import GAP
 from tests.records import screen_record
 

@@ -12,9 +12,9 @@ import pdfplumber
 import pytest
 
 from afscreen import Reason, Verdict
-from afscreen.capture import Capture
 from afscreen.export import Format, Paper, Trend, render, render_trend
-from afscreen.monitoring import Monitor
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import Monitor
 from tests.firmware.export.trends import map_trend, risk_trend
 from tests.records import screen_record, session
 

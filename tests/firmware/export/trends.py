@@ -4,7 +4,14 @@ import numpy as np
 
 from afscreen.analysis.risk.result import PARAMETERS, RiskReason
 from afscreen.export import Trend
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor, RiskPoint
+from afscreen.records.monitoring import (
+    AlarmAction,
+    AlarmCause,
+    MapAlarm,
+    MapTrend,
+    Monitor,
+    RiskPoint,
+)
 from tests.records import session
 
 

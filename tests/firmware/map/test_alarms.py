@@ -1,7 +1,7 @@
-from afscreen.map import wording
 from afscreen.map.alarms import REARM_S, RULES, Alarms
-from afscreen.monitoring import AlarmCause
+from afscreen.present import map_wording as wording
 from afscreen.protocol.map import Threats
+from afscreen.records.monitoring import AlarmCause
 from afscreen_gateware.events import Level, State
 
 CALM = Threats(State.MONITORING, Level.NONE, Level.ELEVATED)

@@ -14,8 +14,8 @@ from pyedflib.highlevel import make_header, make_signal_header, write_edf
 from scipy.io import savemat
 
 from afscreen import AfscreenError, read_recording
-from afscreen.file_screens import windows
 from afscreen.recordings import edf, open_recording, wfdb_record
+from afscreen.recordings.file_screens import windows
 from tests.firmware.recordings.samples import atc, ecg
 
 ECG = ecg()

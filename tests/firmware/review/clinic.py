@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from afscreen.analysis.risk.result import PARAMETERS, RiskReason
-from afscreen.clock import Timestamp
 from afscreen.evaluation.reference import Label
-from afscreen.monitoring import MapTrend, RiskPoint
 from afscreen.mysql import Address
+from afscreen.records.monitoring import MapTrend, RiskPoint
+from afscreen.records.screen import ScreenRecord
 from afscreen.review.reading import Reading
 from afscreen.review.sources import Source
-from afscreen.screen_record import ScreenRecord
 from afscreen.store import Store
 from afscreen.store.monitoring import add_records
 from afscreen.store.screens import save_screen
+from afscreen.system.clock import Timestamp
 from tests.mariadb import send
 
 NAME = "reviewer"

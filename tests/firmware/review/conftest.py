@@ -1,11 +1,11 @@
 import pytest
 from argon2 import PasswordHasher, profiles
 
-from afscreen.paths import Home
 from afscreen.review import reviewers
 from afscreen.review.access import Access
 from afscreen.review.sources import ServerSource, StoreSource, add_server_account
 from afscreen.review.web.app import create_app
+from afscreen.system.paths import Home
 from tests.firmware.review.clinic import NAME, PASSWORD, Clinic, Clock, sign_in
 from tests.mariadb import query
 

@@ -6,7 +6,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pytest
 from selenium.webdriver.support.wait import WebDriverWait
 
-from afscreen.monitoring import Monitor
+from afscreen.records.monitoring import Monitor
 from tests.firmware.review.browser import WAIT_S, chromium, serving
 from tests.firmware.review.clinic import AWKWARD, NAME, PASSWORD, minute, window
 from tests.records import screen_record, session

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from afscreen.analysis.risk.result import RiskReason
-from afscreen.capture import Capture
 from afscreen.export import Trend
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, Monitor
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm, Monitor
 from afscreen.review.web import charts
 from afscreen.review.web.strip import GAINS_MM_PER_MV, lay_out
 from tests.firmware.review.clinic import minute, window

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from afscreen.capture import Capture
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.folders import read_folder, windows
+from afscreen.records.capture import Capture
 from afscreen.review.labelled import write_labelled_folder
 from afscreen.review.sources import StoreSource
 from afscreen.review.web import study

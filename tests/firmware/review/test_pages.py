@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 from markupsafe import escape
 
-from afscreen.capture import Capture
-from afscreen.clock import Timestamp
 from afscreen.export import Format, Paper, render
-from afscreen.monitoring import Monitor
+from afscreen.records.capture import Capture
+from afscreen.records.monitoring import Monitor
+from afscreen.records.screen import analyse
 from afscreen.review.access import Access
 from afscreen.review.listing import PAGE_ROWS
 from afscreen.review.reading import MAX_NOTE_LENGTH
 from afscreen.review.sources import ServerSource
 from afscreen.review.web.app import create_app
-from afscreen.screen_record import analyse
+from afscreen.system.clock import Timestamp
 from tests.firmware.review.clinic import AWKWARD, NAME, NOON, minute, sign_in, submit, window
 from tests.mariadb import free_port
 from tests.records import screen_record, session

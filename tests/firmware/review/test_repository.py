@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from afscreen.analysis.result import Verdict
-from afscreen.clock import Timestamp
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, Monitor
 from afscreen.mysql import ServerError
+from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm, Monitor
 from afscreen.review.listing import PAGE_ROWS, Filters, Status
 from afscreen.review.repository import NotFoundError
 from afscreen.store import Store, outbox
 from afscreen.store.prune import prune
+from afscreen.system.clock import Timestamp
 from tests.firmware.review.clinic import AWKWARD, NOON, minute, window
 from tests.mariadb import query, send
 from tests.records import screen_record, session

@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from afscreen.monitoring import MapTrend, Monitor, Session
 from afscreen.protocol.map import TREND_POINTS
+from afscreen.records.monitoring import MapTrend, Monitor, Session
 from afscreen.store.map import add_events, load_history, read_events
 from afscreen.store.monitoring import add_records
 from afscreen_gateware.electrode import Phase, generate

@@ -2,7 +2,14 @@ import pytest
 
 from afscreen.analysis.risk.result import RiskReason
 from afscreen.errors import AfscreenError
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor, RiskPoint
+from afscreen.records.monitoring import (
+    AlarmAction,
+    AlarmCause,
+    MapAlarm,
+    MapTrend,
+    Monitor,
+    RiskPoint,
+)
 from afscreen.store.memos import read_memo, write_memo
 from afscreen.store.monitoring import add_records, list_sessions, load_series, load_session
 from tests.records import session

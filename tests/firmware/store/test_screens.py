@@ -4,12 +4,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from afscreen.capture import Capture
-from afscreen.clock import Timestamp
 from afscreen.errors import AfscreenError
-from afscreen.screen_record import analyse
+from afscreen.records.capture import Capture
+from afscreen.records.screen import analyse
 from afscreen.store import StoreError
 from afscreen.store.screens import list_screens, load_screen, save_screen
+from afscreen.system.clock import Timestamp
 from afscreen_device.ecg.frontend import GAP
 from tests.records import screen_record, sensor_capture
 

@@ -2,7 +2,14 @@
 
 import time
 
-from afscreen.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor, RiskPoint
+from afscreen.records.monitoring import (
+    AlarmAction,
+    AlarmCause,
+    MapAlarm,
+    MapTrend,
+    Monitor,
+    RiskPoint,
+)
 from afscreen.store import outbox
 from afscreen.store.monitoring import add_records
 from afscreen.store.screens import save_screen

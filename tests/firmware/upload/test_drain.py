@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from afscreen.clock import Timestamp
 from afscreen.mysql import connect
 from afscreen.store import monitoring, outbox, screens
+from afscreen.system.clock import Timestamp
 from afscreen.upload import wire
 from tests.firmware.upload.stock import (
     add_screens,

@@ -1,10 +1,10 @@
-from afscreen.demo import running_demo
-from afscreen.paths import Home
+from afscreen.daemon.demo import running_demo
 from afscreen.protocol.demo import SetPatient
 from afscreen.protocol.screening import StartScreen
 from afscreen.protocol.system import SensorStatus
 from afscreen.protocol.upload import UploadStatus
 from afscreen.settings import update_settings
+from afscreen.system.paths import Home
 from tests.firmware.daemon.rig import calling
 from tests.firmware.upload.stock import add_screens, assert_arrived_once
 from tests.mariadb import query

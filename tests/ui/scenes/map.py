@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from afscreen.daemon import map_view
 from afscreen.map.trends import trends
-from afscreen.monitoring import AlarmCause, Monitor, Session
 from afscreen.protocol.map import (
     GetMapTrend,
     MapAlarms,
@@ -20,6 +19,7 @@ from afscreen.protocol.map import (
 from afscreen.protocol.screening import Phase as ScreenPhase
 from afscreen.protocol.screening import ScreenProgress, Touch
 from afscreen.protocol.system import Interlock
+from afscreen.records.monitoring import AlarmCause, Monitor, Session
 from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.events import State
 from afscreen_gateware.model import Model

@@ -3,10 +3,10 @@
 import math
 
 from afscreen.analysis.risk.result import PARAMETERS, RiskReason
-from afscreen.monitoring import Monitor, RiskPoint
 from afscreen.protocol.risk import GetRiskTrend, RiskPhase, RiskProgress, RiskTrend
 from afscreen.protocol.screening import Coaching, Touch
 from afscreen.protocol.sessions import ListSessions, SessionPage
+from afscreen.records.monitoring import Monitor, RiskPoint
 from tests.records import session
 from tests.ui.harness import trace
 from tests.ui.scenes.screening import DAMAGED, DISK_FULL, showing

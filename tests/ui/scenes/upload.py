@@ -1,7 +1,7 @@
 """The upload's page, and its chip in the header."""
 
-from afscreen.clock import Timestamp
 from afscreen.protocol.upload import Backlog, UploadStatus
+from afscreen.system.clock import Timestamp
 from tests.ui.harness import NOW
 
 SERVER = "records.clinic.example:3306/afscreen"

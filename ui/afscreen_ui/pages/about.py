@@ -2,13 +2,13 @@
 
 from pygame import Rect
 
-from afscreen import wording
+from afscreen.present import wording
 from afscreen.protocol.system import Hello, SensorStatus, StoreStatus
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.page import Page
 
 
 class AboutPage(Page):

@@ -16,13 +16,13 @@ from afscreen.protocol.export import (
     StartExport,
     StickStatus,
 )
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Destination, Go, Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Destination, Go, Page
 
 ValueT = TypeVar("ValueT")
 

@@ -6,12 +6,12 @@ from pygame import Rect
 
 from afscreen.protocol.screening import EndScreen
 from afscreen.protocol.system import Interlock, SensorStatus, StoreStatus
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Page
 
 #: At power-on the UI may be up this long before the daemon, with nothing wrong.
 START_UP_S = 10.0

@@ -4,16 +4,17 @@ from functools import partial
 
 from pygame import Rect
 
-from afscreen import wording
+from afscreen.present import wording
 from afscreen.protocol.history import ListScreens, ScreenPage, ScreenRow
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.result import ResultPage
+from afscreen_ui.parts import phrases
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Page
 
 
 class HistoryPage(Page):

@@ -3,11 +3,12 @@
 from pygame import Rect
 
 from afscreen.protocol.screening import EndScreen, Restart, ScreenProgress, Touch
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import grip, theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
+from afscreen_ui.parts import phrases
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.page import Page
 
 _RESTARTS = {
     Restart.CONTACT_LOST: "Contact was lost. Starting again.",

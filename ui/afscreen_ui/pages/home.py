@@ -8,18 +8,18 @@ from pygame import Rect, Surface
 
 from afscreen.protocol.risk import RiskProgress
 from afscreen.protocol.screening import SCREEN_S, StartScreen
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import shapes, theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Destination, Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import obstacle
 from afscreen_ui.pages.history import HistoryPage
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.pages.map import MapPage, map_summary
 from afscreen_ui.pages.risk import RiskPage
 from afscreen_ui.pages.settings import SettingsPage
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Destination, Page
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from functools import partial
 from pygame import Rect
 
 from afscreen.protocol.base import MAX_PATIENT_CODE_LENGTH, Command
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Destination, Page
+from afscreen_ui.overlays.header import header
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Destination, Page
 
 _KEYS = (("1", "2", "3"), ("4", "5", "6"), ("7", "8", "9"), ("-", "0", "Delete"))
 

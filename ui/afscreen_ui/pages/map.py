@@ -5,21 +5,22 @@ from functools import partial
 
 from pygame import Rect
 
-from afscreen.map import wording
+from afscreen.present import map_wording as wording
 from afscreen.protocol.map import EndMap, MapPhase, MapStatus, MapWave, StartMap
 from afscreen.protocol.system import Interlock
 from afscreen_gateware.events import Level, State
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Destination, Go, Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages import map_trend
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.pages.map_threats import LEVELS, draw_levels
 from afscreen_ui.pages.map_wave import draw_wave
+from afscreen_ui.parts import phrases
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Destination, Go, Page
 
 _LEFT = theme.ABOVE_FOOTER.move_to(width=536)
 _WAVE = _LEFT.move_to(height=180)

@@ -5,10 +5,10 @@ from pygame import Rect
 from afscreen.map.readings import Reading
 from afscreen.protocol.map import MapStatus, Threats
 from afscreen_gateware.events import Level, State
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import theme
-from afscreen_ui.phrases import Look
+from afscreen_ui.parts.phrases import Look
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
 
 NO_THREAT = "No threat"
 

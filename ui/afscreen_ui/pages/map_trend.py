@@ -6,16 +6,17 @@ from itertools import groupby
 
 from pygame import Rect
 
-from afscreen.monitoring import Monitor
 from afscreen.protocol.map import GetMapTrend, MapHistory, MapStatus, TrendPoint
-from afscreen_ui import chart, phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device, Reply
+from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.sessions import SessionsPage
+from afscreen_ui.parts import chart, phrases
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device, Reply
+from afscreen_ui.toolkit.page import Page
 
 HOUR_S = 3600
 SPANS = {"1 h": HOUR_S, "6 h": 6 * HOUR_S, "24 h": 24 * HOUR_S, "All": None}

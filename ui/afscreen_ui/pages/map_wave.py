@@ -9,9 +9,9 @@ from pygame import Rect, Surface, Vector2
 
 from afscreen.protocol.map import WAVE_MS, Landmarks, MapWave
 from afscreen_gateware.parameters import SAMPLE_MS
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import shapes, text, theme
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
 
 _GRID_MS = 200
 _MIN_SPAN_COUNTS = 64  # So that the noise of a lost lead stays a flat line.

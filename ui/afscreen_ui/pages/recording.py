@@ -6,13 +6,14 @@ from pygame import Rect
 
 from afscreen.protocol.base import Event
 from afscreen.protocol.screening import SCREEN_S, EndScreen, ScreenProgress, Touch
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import shapes, theme
-from afscreen_ui.header import header
-from afscreen_ui.live import LiveEcg, draw_coaching
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
+from afscreen_ui.parts import phrases
+from afscreen_ui.parts.live import LiveEcg, draw_coaching
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Page
 
 _PAPER = theme.ABOVE_FOOTER.move_to(width=552)
 _SIDE = theme.ABOVE_FOOTER.move_to(width=196, right=theme.BODY.right)

@@ -4,21 +4,22 @@ from functools import partial
 
 from pygame import Rect
 
-from afscreen import wording
 from afscreen.analysis.result import ScreenResult, Verdict
+from afscreen.present import wording
 from afscreen.protocol.base import Event
 from afscreen.protocol.history import GetScreen, ScreenDetail
 from afscreen.protocol.risk import RiskProgress, StartRisk
 from afscreen.protocol.screening import EndScreen, ScreenProgress, StartScreen
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device, Reply
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.faults import Notice
-from afscreen_ui.strip import Strip
+from afscreen_ui.parts import phrases
+from afscreen_ui.parts.strip import Strip
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device, Reply
+from afscreen_ui.toolkit.page import Page
 
 _VERDICT = theme.BODY.move_to(height=128)
 _SMALL_PRINT = Rect(theme.FOOTER.bottomleft, (theme.FOOTER.width, 18))

@@ -5,22 +5,23 @@ from functools import partial
 from pygame import Rect
 
 from afscreen.analysis.risk.result import WINDOW_S
-from afscreen.monitoring import Monitor
 from afscreen.protocol.base import Event
 from afscreen.protocol.risk import EndRisk, RiskPhase, RiskProgress, RiskTrend, StartRisk
 from afscreen.protocol.screening import Coaching, Touch
 from afscreen.protocol.system import SensorStatus
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device, Reply
+from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import shapes, theme
-from afscreen_ui.header import header
-from afscreen_ui.live import LiveEcg, draw_coaching
-from afscreen_ui.page import Go, Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages import risk_trend
 from afscreen_ui.pages.faults import Notice, obstacle
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.pages.sessions import SessionsPage
+from afscreen_ui.parts import phrases
+from afscreen_ui.parts.live import LiveEcg, draw_coaching
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device, Reply
+from afscreen_ui.toolkit.page import Go, Page
 
 _ADVICE = theme.FOOTER.move_to(width=552)
 

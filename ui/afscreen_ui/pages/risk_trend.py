@@ -7,15 +7,16 @@ from itertools import islice
 from pygame import Rect
 
 from afscreen.analysis.risk.result import PARAMETERS, REASONS, RESEARCH_FIGURE, RiskReason
-from afscreen.monitoring import RiskPoint
 from afscreen.protocol.risk import GetRiskTrend, RiskTrend
-from afscreen_ui import chart, phrases, widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device, Reply
+from afscreen.records.monitoring import RiskPoint
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.parts import chart, phrases
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device, Reply
+from afscreen_ui.toolkit.page import Page
 
 NARROW = theme.ABOVE_FOOTER.move_to(width=228)
 WIDE = theme.ABOVE_FOOTER.move_to(width=520, right=theme.BODY.right)

@@ -7,16 +7,16 @@ from functools import partial
 from pygame import Rect
 
 from afscreen.protocol.system import ChangePreferences
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device
 from afscreen_ui.drawing import theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Destination, Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.about import AboutPage
 from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.upload import UploadPage
 from afscreen_ui.pages.wifi import WifiPage
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Destination, Page
 
 _CHOICES_WIDTH = 288
 

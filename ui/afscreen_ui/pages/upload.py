@@ -5,12 +5,13 @@ from functools import partial
 from pygame import Rect
 
 from afscreen.protocol.upload import Backlog, UploadNow, UploadStatus
-from afscreen_ui import phrases, widgets
-from afscreen_ui.canvas import Canvas
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.header import header
-from afscreen_ui.page import Page
-from afscreen_ui.upload_status import summarise
+from afscreen_ui.overlays.header import header
+from afscreen_ui.parts import phrases
+from afscreen_ui.parts.upload_status import summarise
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.page import Page
 
 _COUNTS = theme.ABOVE_FOOTER.move_to(height=108, bottom=theme.ABOVE_FOOTER.bottom)
 _SUMMARY = theme.ABOVE_FOOTER.move_to(height=theme.ABOVE_FOOTER.height - _COUNTS.height - theme.GAP)

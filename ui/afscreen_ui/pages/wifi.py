@@ -7,14 +7,14 @@ from pygame import Rect
 
 from afscreen.protocol.wifi import JoinWifi, ScanWifi, WifiJoined, WifiNetworks
 from afscreen_device.pi.wifi import Network, Security
-from afscreen_ui import widgets
-from afscreen_ui.canvas import Canvas
-from afscreen_ui.device import Device, Reply
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.header import header
-from afscreen_ui.keyboard import Keyboard
-from afscreen_ui.page import Go, Page
+from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.toolkit import widgets
+from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.device import Device, Reply
+from afscreen_ui.toolkit.keyboard import Keyboard
+from afscreen_ui.toolkit.page import Go, Page
 
 _PASSWORD_LENGTHS = range(8, 65)
 _FIELD = theme.BODY.move_to(width=theme.BODY.width - 88, height=80)

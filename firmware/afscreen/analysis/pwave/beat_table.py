@@ -9,7 +9,8 @@ from scipy import signal
 
 from afscreen.analysis.beats import detect_beats
 from afscreen.analysis.conditioning import FS, LOW_PASS
-from afscreen.analysis.samples import (
+from afscreen.analysis.samples import snippets
+from afscreen_gateware.common.arrays import (
     Floats,
     Indices,
     Mask,
@@ -18,7 +19,6 @@ from afscreen.analysis.samples import (
     mask_of,
     resampled,
     runs,
-    snippets,
 )
 
 MS_PER_SAMPLE = 1000 / FS

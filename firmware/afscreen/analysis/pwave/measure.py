@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from afscreen.analysis.pwave.beat_table import BeatTable
 from afscreen.analysis.pwave.outline import Outline, sinus_outline
-from afscreen.analysis.samples import Floats, checked
+from afscreen.analysis.samples import checked
+from afscreen_gateware.common.arrays import Floats
 
 # More beats than five minutes hold would blur the wave, not sharpen it.
 MAX_AVERAGED_S = 300

@@ -10,8 +10,8 @@ from scipy.special import softmax
 
 from afscreen.analysis.conditioning import FS
 from afscreen.analysis.pwave.beat_table import MS_PER_SAMPLE, R_COLUMN, BeatTable
-from afscreen.analysis.samples import Floats
 from afscreen.analysis.shape import unit_rows
+from afscreen_gateware.common.arrays import Floats
 
 
 def _columns(milliseconds: float) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from afscreen.analysis.pwave.beat_table import BeatTable
-from afscreen.analysis.samples import Floats, Mask
+from afscreen_gateware.common.arrays import Floats, Mask
 
 # Outside 24 to 240 bpm an interval is a missed or a false beat.
 MIN_RR_S = 0.25

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import interpolate, signal
 
 from afscreen.analysis.risk.ectopy import Intervals
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 LF_HZ = (0.04, 0.15)
 HF_HZ = (0.15, 0.4)

@@ -13,8 +13,8 @@ import numpy as np
 
 from afscreen.analysis.risk.network import FuzzyNetwork
 from afscreen.analysis.risk.result import PARAMETERS, Parameters
-from afscreen.analysis.samples import Floats
 from afscreen.errors import AfscreenError
+from afscreen_gateware.common.arrays import Floats
 
 # Raise this whenever the file's layout or a parameter's definition changes.
 FORMAT = 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from afscreen.wording import ReasonWords
+from afscreen.present.wording import ReasonWords
 
 WINDOW_S = 300
 STEP_S = 60

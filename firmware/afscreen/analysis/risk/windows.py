@@ -17,8 +17,9 @@ from afscreen.analysis.rhythm import premature
 from afscreen.analysis.risk.ectopy import Intervals, classify
 from afscreen.analysis.risk.hrv import variability
 from afscreen.analysis.risk.result import PARAMETERS, STEP_S, WINDOW_S, Parameters, RiskReason
-from afscreen.analysis.samples import Floats, checked
+from afscreen.analysis.samples import checked
 from afscreen.analysis.screening import screen
+from afscreen_gateware.common.arrays import Floats
 
 # Each minute is analysed with the end of the one before, and leaves its last beat to the next.
 CONTEXT_S = 5

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from afscreen.analysis.samples import Floats, Mask
 from afscreen.evaluation.figures import RESAMPLES, Estimate
+from afscreen_gateware.common.arrays import Floats, Mask
 
 
 def wins(scores: Floats, positive: Mask) -> Floats:

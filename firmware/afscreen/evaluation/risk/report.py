@@ -12,7 +12,6 @@ import numpy as np
 
 from afscreen.analysis.risk.model import RiskModel
 from afscreen.analysis.risk.result import PARAMETERS
-from afscreen.analysis.samples import Floats
 from afscreen.evaluation.figures import Estimate
 from afscreen.evaluation.risk.ranking import mean_of_pairs, wins
 from afscreen.training.risk.fitting import (
@@ -24,6 +23,7 @@ from afscreen.training.risk.fitting import (
     train,
 )
 from afscreen.training.risk.stretch import RECENT_S, Group, Stretch
+from afscreen_gateware.common.arrays import Floats
 
 FOLDS = 5
 REPEATS = 5

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from afscreen.export.pdf.sheet import ALERT, BLUE, CAUTION, INK, MUTED, Sheet
 from afscreen.export.pdf.time_axis import TimeAxis, duration, legend_above
 from afscreen.export.trend import Trend
-from afscreen.map import wording
-from afscreen.monitoring import AlarmAction, MapTrend
+from afscreen.present import map_wording as wording
+from afscreen.records.monitoring import AlarmAction, MapTrend
 from afscreen_gateware.parameters import ELEVATED_THREAT, IMMINENT_THREAT, WATCH_THREAT
 
 _STATES = {state.name.lower(): label for state, label in wording.STATES.items()}

@@ -15,7 +15,7 @@ from afscreen.analysis.risk.result import (
 from afscreen.export.pdf.sheet import BLUE, MUTED, Sheet
 from afscreen.export.pdf.time_axis import TimeAxis, duration, legend_above
 from afscreen.export.trend import Trend
-from afscreen.monitoring import RiskPoint
+from afscreen.records.monitoring import RiskPoint
 
 _COLUMNS = 5
 _CELL_MM = (53, 26)

@@ -3,14 +3,14 @@
 import math
 from datetime import tzinfo
 
-from afscreen import wording
 from afscreen.analysis.result import ScreenResult, Verdict
 from afscreen.export import facts
 from afscreen.export.formats import Paper
 from afscreen.export.pdf import strips
 from afscreen.export.pdf.sheet import ALERT, CAUTION, GOOD, INK, MUTED, RULE, Sheet, one_page
-from afscreen.screen_record import ScreenRecord
-from afscreen.strip import display_strip
+from afscreen.present import wording
+from afscreen.present.filtering import display_strip
+from afscreen.records.screen import ScreenRecord
 
 TITLE = "Single-lead ECG screen"
 

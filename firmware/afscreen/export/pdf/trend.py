@@ -3,15 +3,15 @@
 from datetime import tzinfo
 
 import afscreen
-from afscreen import wording
 from afscreen.export import facts
 from afscreen.export.formats import Paper
 from afscreen.export.pdf import map_trend, risk_trend
 from afscreen.export.pdf.sheet import Sheet, one_page
 from afscreen.export.pdf.time_axis import TimeAxis, duration
 from afscreen.export.trend import Trend
-from afscreen.map.wording import CAVEAT
-from afscreen.monitoring import Monitor
+from afscreen.present import wording
+from afscreen.present.map_wording import CAVEAT
+from afscreen.records.monitoring import Monitor
 
 _KINDS = {
     Monitor.MAP: ("MAP monitor trend", map_trend.draw, CAVEAT),

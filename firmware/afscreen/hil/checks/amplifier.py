@@ -8,15 +8,15 @@ import numpy as np
 from afscreen import screen
 from afscreen.analysis.conditioning import FS, MAX_REST_MV, condition, device_view
 from afscreen.analysis.result import Reason, Verdict
-from afscreen.analysis.samples import Floats
-from afscreen.capture import Capture
 from afscreen.hil.bench import Bench, Part
 from afscreen.hil.checks.check import check, iec
 from afscreen.hil.checks.traces import trace
 from afscreen.hil.results import Limit, Measurement, Plot, Series
 from afscreen.hil.stimuli import sine, triangle
 from afscreen.hil.tones import find_tone
+from afscreen.records.capture import Capture
 from afscreen_device.ecg.frontend import MV_PER_COUNT
+from afscreen_gateware.common.arrays import Floats
 
 _TONE_MV = 2.0
 _REFERENCE_HZ = 5

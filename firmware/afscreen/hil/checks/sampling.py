@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from afscreen.capture import Capture
 from afscreen.hil.bench import Bench, Part
 from afscreen.hil.checks.check import check, iec
 from afscreen.hil.results import Limit, Measurement, Plot, Series
 from afscreen.hil.stimuli import sine
 from afscreen.hil.tones import find_tone
+from afscreen.records.capture import Capture
 from afscreen_device.bench.relays import Wire
 from afscreen_device.ecg.frames import LO_MINUS, LO_PLUS
 from afscreen_device.ecg.frontend import GAP, SAMPLE_RATE_HZ

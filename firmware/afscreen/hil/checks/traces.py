@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from afscreen.capture import Capture
 from afscreen.hil.results import Plot, Series
+from afscreen.records.capture import Capture
 
 
 def trace(capture: Capture, seconds: float, limits_mv: tuple[float, ...] = ()) -> Plot:

@@ -11,9 +11,9 @@ from flask_wtf.csrf import CSRFError, CSRFProtect
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 
-from afscreen import wording
 from afscreen.errors import AfscreenError
 from afscreen.mysql import ServerError
+from afscreen.present import wording
 from afscreen.review.access import Access
 from afscreen.review.reading import LABEL_WORDS
 from afscreen.review.repository import NotFoundError

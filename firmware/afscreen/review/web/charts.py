@@ -9,10 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from afscreen.analysis.risk.result import STEP_S, WINDOW_S, RiskReason
 from afscreen.export import Trend
-from afscreen.monitoring import AlarmAction, Monitor, RiskPoint
+from afscreen.records.monitoring import AlarmAction, Monitor, RiskPoint
+from afscreen.records.screen import ScreenRecord
 from afscreen.review.web import svg
 from afscreen.review.web.strip import beat_intervals_ms
-from afscreen.screen_record import ScreenRecord
 from afscreen_gateware.parameters import ELEVATED_THREAT, IMMINENT_THREAT, WATCH_THREAT
 
 #: As many as fit on a phone.

@@ -6,8 +6,8 @@ from flask import Blueprint, render_template, request
 
 from afscreen.analysis.risk import result as risk_words
 from afscreen.export import Trend
-from afscreen.map import wording as map_words
-from afscreen.monitoring import Monitor
+from afscreen.present import map_wording as map_words
+from afscreen.records.monitoring import Monitor
 from afscreen.review.repository import Arrival
 from afscreen.review.web import charts, query
 from afscreen.review.web.context import site

@@ -6,13 +6,13 @@ from urllib.parse import urlencode
 from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from afscreen import clock
 from afscreen.analysis.risk.result import RESEARCH_FIGURE
 from afscreen.evaluation.reference import Label
 from afscreen.review.listing import Filters, Status
 from afscreen.review.reading import MAX_NOTE_LENGTH, Reading
 from afscreen.review.web import charts, query, strip
 from afscreen.review.web.context import site
+from afscreen.system import clock
 
 pages = Blueprint("screens", __name__)
 

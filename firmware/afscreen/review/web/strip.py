@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afscreen.analysis.result import ScreenResult
-from afscreen.capture import Capture
+from afscreen.present.filtering import display_strip
+from afscreen.records.capture import Capture
 from afscreen.review.web import svg
-from afscreen.strip import display_strip
 
 MM_PER_S = 25
 GAINS_MM_PER_MV = (5, 10, 20)

@@ -7,7 +7,7 @@ from scipy.optimize import isotonic_regression
 from scipy.special import expit, logit
 
 from afscreen.analysis.risk.network import FuzzyNetwork
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 LEARNING_RATE = 0.05
 _DECAYS = 0.9, 0.999

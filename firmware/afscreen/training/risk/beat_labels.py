@@ -11,9 +11,9 @@ from afscreen.analysis.risk.ectopy import MAX_RR_S, MIN_RR_S, Intervals
 from afscreen.analysis.risk.model import as_rows
 from afscreen.analysis.risk.result import STEP_S, WINDOW_S, RiskReason
 from afscreen.analysis.risk.windows import MIN_WATCHED_S, Measurement
-from afscreen.analysis.samples import Floats, runs
 from afscreen.errors import AfscreenError
 from afscreen.training.risk.stretch import HALF_HOUR_S, MAX_LEAD_S, Group, Stretch
+from afscreen_gateware.common.arrays import Floats, runs
 
 # As in afpdb, a stretch is far from AF if there is none for 45 minutes on each side.
 FAR_S = 45 * 60

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import softmax
 
-from afscreen.analysis.samples import Floats
+from afscreen_gateware.common.arrays import Floats
 
 # With the textbook's 2, all centres drift to the grand mean in 15 dimensions.
 FUZZINESS = 1.5

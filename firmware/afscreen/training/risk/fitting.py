@@ -8,12 +8,12 @@ import numpy as np
 from afscreen.analysis.risk.model import FORMAT, Membership, RiskModel, Rule, Scale, scaled
 from afscreen.analysis.risk.network import FuzzyNetwork, expanded
 from afscreen.analysis.risk.result import PARAMETERS
-from afscreen.analysis.samples import Floats
 from afscreen.errors import AfscreenError
 from afscreen.training.risk.backprop import Objective, Restraint, descend
 from afscreen.training.risk.clustering import best_partition
 from afscreen.training.risk.priors import PRIORS
 from afscreen.training.risk.stretch import Group, Stretch
+from afscreen_gateware.common.arrays import Floats
 
 RULE_COUNTS = range(2, 7)
 STRENGTHS = (0.1, 0.03, 0.01)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
-from afscreen.files import read_text
+from afscreen.system.files import read_text
 from afscreen.training.risk.stretch import Group
 
 ONSETS_FILE = "onsets.csv"

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from afscreen.analysis.risk.result import WINDOW_S
-from afscreen.analysis.samples import Floats, Mask
+from afscreen_gateware.common.arrays import Floats, Mask
 
 HALF_HOUR_S = 1800
 # Windows with less lead time than this lie wholly in the last half hour.

@@ -1,0 +1,95 @@
+"""The settings: one validated TOML file, in which every key is optional."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+import msgspec
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from afscreen.errors import AfscreenError
+from afscreen.settings.hardware import GpioSettings, SensorSettings
+from afscreen.settings.map import MapSettings
+from afscreen.settings.screen import ClassicSettings, DisplaySettings, ScreenSettings
+from afscreen.settings.server import ReviewSettings, UploadSettings
+from afscreen.settings.table import Table
+from afscreen.system.files import read_text, write_atomically
+from afscreen.system.paths import Home
+
+__all__ = [
+    "SETTINGS_VERSION",
+    "Changes",
+    "ClassicSettings",
+    "DisplaySettings",
+    "GpioSettings",
+    "MapSettings",
+    "ReviewSettings",
+    "ScreenSettings",
+    "SensorSettings",
+    "Settings",
+    "Table",
+    "UploadSettings",
+    "load_settings",
+    "update_settings",
+]
+
+SETTINGS_VERSION = 1
+
+#: New values by table and key, such as `{"screen": {"method": "classic"}}`.
+Changes = Mapping[str, Mapping[str, str | float | int | bool]]
+
+
+class Settings(Table, frozen=True):
+    version: Annotated[int, msgspec.Meta(ge=1)] = SETTINGS_VERSION
+    sensor: SensorSettings = SensorSettings()
+    screen: ScreenSettings = ScreenSettings()
+    classic: ClassicSettings = ClassicSettings()
+    display: DisplaySettings = DisplaySettings()
+    gpio: GpioSettings = GpioSettings()
+    map: MapSettings = MapSettings()
+    upload: UploadSettings = UploadSettings()
+    review: ReviewSettings = ReviewSettings()
+
+
+def load_settings(home: Home | None = None) -> Settings:
+    home = home or Home.default()
+    return _validate(_read(home), home)
+
+
+def update_settings(changes: Changes, home: Home | None = None) -> Settings:
+    """Change some values and keep the rest of the file, comments included.
+
+    Nothing is written unless the whole result is valid.
+    """
+    home = home or Home.default()
+    document = _read(home)
+    document.setdefault("version", SETTINGS_VERSION)
+    for name, values in changes.items():
+        table = document.setdefault(name, tomlkit.table())
+        if not isinstance(table, dict):
+            raise AfscreenError(f"{home.settings}: `{name}` is not a table")
+        table.update(values)
+    settings = _validate(document, home)
+    home.create()
+    write_atomically(home.settings, tomlkit.dumps(document).encode())
+    return settings
+
+
+def _read(home: Home) -> tomlkit.TOMLDocument:
+    try:
+        return tomlkit.parse(read_text(home.settings).replace("\r\n", "\n"))
+    except FileNotFoundError:
+        return tomlkit.document()
+    except TOMLKitError as error:
+        raise AfscreenError(f"{home.settings} is not valid TOML: {error}") from None
+
+
+def _validate(document: tomlkit.TOMLDocument, home: Home) -> Settings:
+    values = document.unwrap()
+    version = values.get("version")
+    if isinstance(version, int) and version > SETTINGS_VERSION:
+        raise AfscreenError(f"{home.settings} was written by a newer afscreen: upgrade this one")
+    try:
+        return msgspec.convert(values, Settings)
+    except msgspec.ValidationError as error:
+        raise AfscreenError(f"{home.settings}: {str(error).replace('`$.', '`')}") from None

@@ -1,0 +1,28 @@
+"""The tables for taking a screen and showing it."""
+
+from typing import Annotated, Literal
+
+import msgspec
+
+from afscreen.settings.table import Table
+
+Fraction = Annotated[float, msgspec.Meta(gt=0, lt=1)]
+
+
+class ScreenSettings(Table, frozen=True):
+    method: Literal["default", "classic"] = "default"
+    ask_patient_code: bool = True
+
+
+class ClassicSettings(Table, frozen=True):
+    """The three thresholds of the classic method; the defaults are the paper's."""
+
+    r_wave: Fraction = 0.17
+    interval: Fraction = 0.17
+    irregular: Fraction = 0.20
+
+
+class DisplaySettings(Table, frozen=True):
+    gain_mm_per_mv: Literal[5, 10, 20] = 10
+    clock_24h: bool = True
+    dim_after_s: Annotated[int, msgspec.Meta(ge=0)] = 120  # 0: never.

@@ -1,0 +1,1 @@
+"""Pieces that several pages show, such as a strip or a chart."""

@@ -1,0 +1,1 @@
+"""What runs the pages: the window, the input, and the choice of the page to show."""

@@ -1,0 +1,83 @@
+"""The whole touchscreen, apart from its window: events in, frames out."""
+
+from collections.abc import Callable
+
+import pygame
+from pygame import Surface
+
+from afscreen_ui.drawing import theme
+from afscreen_ui.overlays import demo_strip
+from afscreen_ui.overlays.alarm import AlarmOverlay
+from afscreen_ui.overlays.battery import BatteryWarning
+from afscreen_ui.overlays.toast import Toast
+from afscreen_ui.pages.home import HomePage
+from afscreen_ui.runtime.idle import Dimmer
+from afscreen_ui.runtime.routes import required_page
+from afscreen_ui.runtime.touch import Taps
+from afscreen_ui.toolkit.canvas import Canvas, Target
+from afscreen_ui.toolkit.device import Device
+from afscreen_ui.toolkit.page import Destination, Go, Layer, Page
+
+#: Drawn over every page, the last on top. They last as long as the UI, and get every event.
+OVERLAYS: tuple[type[Layer], ...] = (Toast, BatteryWarning, AlarmOverlay)
+
+
+class Shell:
+    def __init__(self, device: Device, backlight: Callable[[bool], None] = lambda _: None) -> None:
+        self.device = device
+        self._dimmer = Dimmer(device, backlight)
+        self._pages: list[Page] = [HomePage(device)]
+        self._required: type[Page] | None = None
+        self._strip = demo_strip.DemoStrip(device)
+        self._overlays = [*(overlay(device) for overlay in OVERLAYS), self._strip]
+        self._taps = Taps()
+        self._targets: list[Target] = []
+
+    @property
+    def page(self) -> Page:
+        return self._pages[-1]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return theme.WIDTH, demo_strip.BOX.bottom if self._strip.wanted else theme.HEIGHT
+
+    def handle(self, event: pygame.Event) -> None:
+        """Take an input event. It is aimed at the frame that was drawn last."""
+        if self._dimmer.wakes(event):
+            return
+        if target := self._taps.feed(event, self.size, self._targets, self.device.clock()):
+            self._go(target.action())
+
+    def update(self) -> None:
+        """Catch up with the daemon."""
+        events = self.device.poll()
+        required = required_page(self.device)
+        if required is not self._required:
+            self._required = required
+            self._pages[1:] = [required(self.device)] if required else []
+            self._page_changed()
+        for event in events:
+            for layer in (*self._pages, *self._overlays):
+                layer.receive(event)
+
+    def draw(self, surface: Surface) -> Canvas:
+        surface.fill(theme.PAGE)
+        canvas = Canvas(surface, self._taps.pressed)
+        for layer in (self.page, *self._overlays):
+            layer.draw(canvas)
+        self._dimmer.draw(surface)
+        self._targets = canvas.targets
+        return canvas
+
+    def _go(self, destination: Destination) -> None:
+        if destination is None:
+            return
+        if destination is Go.BACK:
+            self._pages.pop()
+        else:
+            self._pages.append(destination)
+        self._page_changed()
+
+    def _page_changed(self) -> None:
+        self._targets = []
+        self._taps.page_changed(self.device.clock())

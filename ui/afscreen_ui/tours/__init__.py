@@ -1,0 +1,1 @@
+"""The demo with no display: the real pages, worked by synthetic touches."""
