@@ -13,6 +13,10 @@ class Verdict(StrEnum):
     UNREADABLE = "unreadable"
 
 
+#: The verdicts that say neither "AF" nor "no AF".
+WITHHELD = (Verdict.INCONCLUSIVE, Verdict.UNREADABLE)
+
+
 class Reason(StrEnum):
     """Why a verdict was given. `afscreen.present.wording` has each one in plain words."""
 
@@ -30,6 +34,7 @@ class Reason(StrEnum):
     NOISE = "noise"
     CLIPPING = "clipping"
     LOST_SAMPLES = "lost_samples"
+    MAYBE_FAST_AND_WIDE = "maybe_fast_and_wide"
 
 
 class Finding(StrEnum):
@@ -45,7 +50,15 @@ class Finding(StrEnum):
     FAST_AND_WIDE = "fast_and_wide"
 
 
+#: Any one of these makes a result urgent.
+URGENT_FINDINGS = frozenset(
+    {Finding.FAST_AND_WIDE, Finding.PAUSE, Finding.VERY_SLOW, Finding.VERY_FAST}
+)
+
+
 class BeatKind(StrEnum):
+    """Where a beat came from. `normal` is any beat that is not an extra one, paced or in AF too."""
+
     NORMAL = "normal"
     ATRIAL = "atrial"
     VENTRICULAR = "ventricular"

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
-from afscreen.analysis.result import Reason, Verdict
+from afscreen.analysis.result import BeatKind, Finding, Reason, ScreenResult, Verdict
 
 NOT_A_DIAGNOSIS = "A screening result from a research prototype, not a diagnosis."
+URGENT = "Get a clinician now"
+CHECK_THE_PATIENT = "Check the patient before screening again."
+_URGENT_STEP = "Stay with the patient, and get a 12-lead ECG."
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,21 @@ class VerdictWords:
 class ReasonWords:
     finding: str
     advice: str = ""  # What gives a better recording, where the recording was at fault.
+
+
+@dataclass(frozen=True)
+class ResultWords:
+    """All that is said of one screen, in the order in which to show it.
+
+    Attributes:
+        lead: `URGENT` for an urgent result, and otherwise empty.
+        details: The findings and then the reasons, as short sentences.
+    """
+
+    lead: str
+    headline: str
+    details: str
+    next_step: str
 
 
 VERDICTS = {
@@ -50,7 +68,48 @@ REASONS = {
     Reason.LOST_SAMPLES: ReasonWords(
         "Parts of the signal are missing", "Keep the fingers on the pads; check the sensor cable."
     ),
+    Reason.MAYBE_FAST_AND_WIDE: ReasonWords("Could be a fast, wide rhythm"),
 }
+
+FINDINGS = {
+    Finding.FAST_AND_WIDE: "Fast, wide rhythm",
+    Finding.PAUSE: "Pause of 3 s or more",
+    Finding.VERY_SLOW: "Very slow heart rate",
+    Finding.VERY_FAST: "Very fast heart rate",
+    Finding.FLUTTER: "Possible atrial flutter",
+    Finding.VENTRICULAR_EXTRA_BEATS: "Ventricular extra beats",
+    Finding.ATRIAL_EXTRA_BEATS: "Atrial extra beats",
+    Finding.WIDE_QRS: "Wide QRS",
+}
+
+#: The letter that marks an extra beat on a strip, and what the strip's key calls it.
+BEAT_LETTERS = {BeatKind.ATRIAL: "A", BeatKind.VENTRICULAR: "V"}
+BEAT_NAMES = {BeatKind.ATRIAL: "Atrial extra beat", BeatKind.VENTRICULAR: "Ventricular extra beat"}
+
+# The reasons that a finding already states, more exactly.
+_COVERS = {
+    Finding.FAST_AND_WIDE: {Reason.FAST, Reason.ATYPICAL},
+    Finding.VERY_FAST: {Reason.FAST},
+    Finding.VERY_SLOW: {Reason.SLOW},
+    Finding.PAUSE: {Reason.ATYPICAL},
+    Finding.FLUTTER: {Reason.ATYPICAL},
+    Finding.VENTRICULAR_EXTRA_BEATS: {Reason.EXTRA_BEATS},
+    Finding.ATRIAL_EXTRA_BEATS: {Reason.EXTRA_BEATS},
+    Finding.WIDE_QRS: {Reason.ATYPICAL},
+}
+
+
+def result_words(result: ScreenResult) -> ResultWords:
+    """What to tell people about a screen. Everything that shows a result takes its words here."""
+    covered = {reason for finding in result.findings for reason in _COVERS[finding]}
+    named = [f"{FINDINGS[finding]}." for finding in result.findings]
+    reasons = findings(tuple(reason for reason in result.reasons if reason not in covered))
+    return ResultWords(
+        lead=URGENT if result.urgent else "",
+        headline=VERDICTS[result.verdict].headline,
+        details=" ".join([*named, reasons]).strip(),
+        next_step=_next_step_for(result),
+    )
 
 
 def findings(reasons: tuple[Reason, ...]) -> str:
@@ -62,3 +121,15 @@ def next_step(verdict: Verdict, reasons: tuple[Reason, ...]) -> str:
     """What to do now, led by the advice for the weightiest reason that has any."""
     advice = next((REASONS[reason].advice for reason in reasons if REASONS[reason].advice), "")
     return f"{advice} {VERDICTS[verdict].next_step}".strip()
+
+
+def _next_step_for(result: ScreenResult) -> str:
+    if result.verdict is Verdict.UNREADABLE and (
+        result.urgent or Reason.MAYBE_FAST_AND_WIDE in result.reasons
+    ):
+        return CHECK_THE_PATIENT
+    if result.urgent:
+        return _URGENT_STEP
+    if Finding.FLUTTER in result.findings:
+        return VERDICTS[Verdict.AF].next_step
+    return next_step(result.verdict, result.reasons)
