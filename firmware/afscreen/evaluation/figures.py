@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from afscreen.analysis.decision import MIN_SIGNAL_S
 from afscreen.analysis.model import CLASSES
-from afscreen.analysis.result import Verdict
+from afscreen.analysis.result import WITHHELD, Verdict
 from afscreen.evaluation.outcomes import Outcome
 from afscreen.evaluation.reference import Label
+from afscreen.evaluation.wilson import wilson_interval
 from afscreen_gateware.common.arrays import Floats, Mask
 
 # About the share of people over 65 who have AF that nobody knows of.
 PREVALENCE = 0.02
 RESAMPLES = 1000
-WITHHELD = (Verdict.INCONCLUSIVE, Verdict.UNREADABLE)
 
 
 @dataclass(frozen=True)
@@ -69,9 +68,8 @@ class _Resampler:
         found = _estimate(_divided(self.count(part & whole), self.count(whole)))
         if found is None:
             return None
-        test = stats.binomtest(int((part & whole).sum()), int(whole.sum()))
-        low, high = test.proportion_ci(method="wilson")
-        return Estimate(found.value, min(found.low, float(low)), max(found.high, float(high)))
+        low, high = wilson_interval(found.value, int(whole.sum()))
+        return Estimate(found.value, min(found.low, low), max(found.high, high))
 
     def f1(self, true: Mask, called: Mask) -> Floats:
         total = (self.count(true) + self.count(called)) * true.any()
