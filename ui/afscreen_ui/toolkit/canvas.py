@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pygame import Rect, Surface
 
 from afscreen_ui.drawing import shapes, text, theme
 from afscreen_ui.drawing.theme import Colour, Type
 
-if TYPE_CHECKING:
-    from afscreen_ui.toolkit.page import Destination
 
-Action = Callable[[], "Destination"]
+class Place:
+    """Somewhere that a tap can lead. A canvas only carries it to the shell, which goes there."""
+
+
+Action = Callable[[], Place | None]
 Align = Literal["left", "centre", "right"]
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from enum import Enum, auto
 
 from afscreen.protocol.base import Event
-from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.canvas import Canvas, Place
 from afscreen_ui.toolkit.device import Device
 
 
@@ -21,11 +21,11 @@ class Layer(ABC):
     def draw(self, canvas: Canvas) -> None: ...
 
 
-class Page(Layer):
+class Page(Layer, Place):
     """A layer that fills the display. Its targets' actions return the next destination."""
 
 
-class Go(Enum):
+class Go(Place, Enum):
     BACK = auto()
 
 
