@@ -78,9 +78,12 @@ class Reviewers:
                     f"There is no reviewer {name!r}. See `afscreen review reviewers`."
                 )
 
+    def find(self, name: str) -> Reviewer | None:
+        return next((r for r in self.all() if name_key(r.name) == name_key(name)), None)
+
     def verify(self, name: str, password: str) -> Reviewer | None:
         """An unknown name takes as long as a wrong password."""
-        reviewer = next((r for r in self.all() if name_key(r.name) == name_key(name)), None)
+        reviewer = self.find(name)
         try:
             _hasher.verify(reviewer.password_hash if reviewer else _decoy(), _normal(password))
         except (VerificationError, InvalidHashError):

@@ -58,14 +58,48 @@ def test_attempts_at_a_name_are_limited_for_a_while(stranger, clock):
     assert sign_in(stranger).status_code == 303
 
 
-def test_attempts_from_an_address_are_limited_and_a_success_does_not_reset_them(accounts, clock):
+def test_wrong_passwords_behind_one_tunnel_lock_out_nobody_else(stranger):
+    for attempt in range(2 * access.ATTEMPTS_AN_ADDRESS):
+        sign_in(stranger, name=f"guess {attempt}", password="x")
+    assert sign_in(stranger, password="a slip").status_code == 403
+    assert sign_in(stranger).status_code == 303
+
+
+def test_an_address_that_keeps_failing_gets_fewer_attempts_at_each_name(accounts, clock):
     gate = Access(accounts, clock)
     for attempt in range(access.ATTEMPTS_AN_ADDRESS):
         assert gate.sign_in(NAME, PASSWORD, "here")
         assert gate.sign_in(f"guess {attempt}", "x", "here") is None
+    for _ in range(access.ATTEMPTS_A_NAME_UNDER_SUSPICION):
+        assert gate.sign_in(NAME, "x", "here") is None
     with pytest.raises(TooManyAttemptsError):
         gate.sign_in(NAME, PASSWORD, "here")
     assert gate.sign_in(NAME, PASSWORD, "there")
+
+
+def test_failures_elsewhere_do_not_lock_out_a_reviewers_own_browser(stranger, accounts):
+    accounts.add("colleague", PASSWORD)
+    for name in (NAME, "colleague"):
+        sign_in(stranger, name=name)
+        submit(stranger, "/logout", form_at="/")
+    other = stranger.application.test_client()
+    answers = [sign_in(other, password="x").status_code for _ in range(access.ATTEMPTS_AN_ADDRESS)]
+    assert answers[-1] == sign_in(other).status_code == 429
+    assert sign_in(stranger).status_code == 303
+
+
+def test_a_browsers_mark_is_limited_too_and_serves_one_name_and_password(accounts, clock):
+    accounts.add("colleague", PASSWORD)
+    mark = Access(accounts).new_mark(NAME)
+    gate = Access(accounts, clock)  # As after a restart.
+    assert gate.mark_among(["", "é-x", mark], NAME) == mark
+    assert gate.mark_among([mark], "colleague") is None
+    for _ in range(access.ATTEMPTS_A_NAME):
+        assert gate.sign_in(NAME, "x", "here", [mark]) is None
+    with pytest.raises(TooManyAttemptsError):
+        gate.sign_in(NAME, PASSWORD, "here", [mark])
+    accounts.add(NAME, PASSWORD)
+    assert gate.mark_among([mark], NAME) is None
 
 
 def test_parallel_attempts_are_all_counted(accounts, clock):

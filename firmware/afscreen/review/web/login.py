@@ -1,6 +1,7 @@
 """Signing in and out. Every other page needs a reviewer."""
 
 import re
+from datetime import timedelta
 from urllib.parse import quote
 
 from flask import Blueprint, g, redirect, render_template, request, session, url_for
@@ -13,6 +14,11 @@ pages = Blueprint("login", __name__)
 
 #: A path of this site. Browsers take `//host` and `/\host` for another.
 _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
+
+#: The browser's marks (see `afscreen.review.access`): one for each of the last few who used it.
+_MARKS_COOKIE = "afscreen_browser"
+_MARKS_KEPT = 20
+_MARKS_LAST = timedelta(days=365)
 
 
 def require_reviewer() -> ResponseReturnValue | None:
@@ -43,15 +49,27 @@ def sign_in() -> ResponseReturnValue:
     if request.method != "POST":
         return redirect(wanted) if g.reviewer else _form(wanted)
     name, password = request.form.get("username", ""), request.form.get("password", "")
+    access, marks = site().access, request.cookies.get(_MARKS_COOKIE, "").split(".")[:_MARKS_KEPT]
     try:
-        token = site().access.sign_in(name, password, request.remote_addr or "")
+        token = access.sign_in(name, password, request.remote_addr or "", marks)
     except TooManyAttemptsError as error:
         return _form(wanted, str(error)), 429, {"Retry-After": str(error.wait_s)}
     if token is None:
         return _form(wanted, "The name or the password is wrong."), 403
     _forget()
     session["token"] = token
-    return redirect(wanted, 303)
+    own = access.mark_among(marks, name) or access.new_mark(name)
+    response = redirect(wanted, 303)
+    response.set_cookie(
+        _MARKS_COOKIE,
+        ".".join([own, *(mark for mark in marks if mark and mark != own)]),
+        max_age=_MARKS_LAST,
+        path=url_for(".sign_in"),
+        secure=request.is_secure,
+        httponly=True,
+        samesite="Strict",
+    )
+    return response
 
 
 @pages.post("/logout")
