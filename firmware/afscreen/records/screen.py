@@ -1,19 +1,39 @@
 """A finished screen: the samples, the result, and how one came from the other."""
 
-import uuid
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Annotated
+
+from msgspec import Meta
 
 import afscreen
 from afscreen.analysis.result import ScreenResult
+from afscreen.records.base import Id, Name, PatientCode, new_id
 from afscreen.records.capture import Capture
 from afscreen.settings import ClassicSettings
 from afscreen.system.clock import Timestamp
+
+MAX_AGE_YEARS = 130
 
 
 class Source(StrEnum):
     SENSOR = "sensor"
     FILE = "file"
+
+
+class Sex(StrEnum):
+    FEMALE = "female"
+    MALE = "male"
+    OTHER = "other"
+
+
+class Symptom(StrEnum):
+    PALPITATIONS = "palpitations"
+    BREATHLESSNESS = "breathlessness"
+    DIZZINESS = "dizziness"
+    CHEST_PAIN = "chest_pain"
+    FATIGUE = "fatigue"
+    FAINTING = "fainting"
 
 
 @dataclass(frozen=True)
@@ -27,13 +47,22 @@ class Provenance:
 
 @dataclass(frozen=True, eq=False)
 class ScreenRecord:
+    """Once loaded, `patient_code` and `voided` are as amended."""
+
     recorded: Timestamp
-    patient_code: str
+    patient_code: PatientCode
     simulated: bool
     capture: Capture
     provenance: Provenance
     result: ScreenResult
-    id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    id: Id = field(default_factory=new_id)
+    site: Name = ""
+    age_years: Annotated[int, Meta(ge=0, le=MAX_AGE_YEARS)] | None = None
+    sex: Sex | None = None
+    symptoms: tuple[Symptom, ...] | None = None  # None: not asked.
+    study: Name = ""  # Empty: not part of one.
+    consented: bool = False  # to that study, before the recording
+    voided: bool = False
 
 
 def analyse(capture: Capture, provenance: Provenance) -> ScreenResult:

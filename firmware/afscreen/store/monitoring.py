@@ -70,6 +70,7 @@ def to_columns(record: Record) -> Columns:
     return {
         name: msgspec.json.encode(value).decode() if name in _JSON_COLUMNS else value
         for name, value in msgspec.to_builtins(record).items()
+        if name not in {"site", "bed", "voided", "priority", "occurred"}
     }
 
 
