@@ -1,4 +1,4 @@
-"""The names by which alarms are stored and sent."""
+"""What an alarm can be about, how pressing that is, and what can happen to it."""
 
 import re
 from enum import StrEnum
@@ -19,22 +19,65 @@ class OpenEnum(StrEnum):
         return unlisted
 
 
+class Priority(StrEnum):
+    """How soon someone must come, in the three steps that IEC 60601-1-8 uses."""
+
+    HIGH = "high"  # The patient's rhythm has changed.
+    MEDIUM = "medium"  # AF may be coming, or nothing is watching the patient.
+    LOW = "low"  # The monitor needs attention.
+
+    @property
+    def rank(self) -> int:
+        """0 for the highest."""
+        return list(Priority).index(self)
+
+
 class AlarmCause(OpenEnum):
-    MORPHOLOGY = "morphology"
-    RHYTHM = "rhythm"
+    """The most pressing first."""
+
     AF = "af"
     FLUTTER = "flutter"
-    NO_SIGNAL = "no_signal"
+    MORPHOLOGY = "morphology"
+    RHYTHM = "rhythm"
+    NOT_MONITORING = "not_monitoring"  # The daemon or a monitor's job has stopped.
     ENGINE_LOST = "engine_lost"
+    SENSOR_LOST = "sensor_lost"
+    ON_MAINS = "on_mains"
+    NO_SIGNAL = "no_signal"
+    CONFIRM_PATIENT = "confirm_patient"
+    INVERTED = "inverted"
+    HUM = "hum"
+    CLIPPED = "clipped"
+    TOO_SMALL = "too_small"
+    COUPLING = "coupling"
+    NOT_SAVING = "not_saving"
+
+    @property
+    def priority(self) -> Priority:
+        return _PRIORITIES.get(self, Priority.LOW)
+
+    @property
+    def clinical(self) -> bool:
+        """Whether it is about the patient's heart. The others are technical: about the monitor."""
+        return self in _CLINICAL
 
 
-class Priority(StrEnum):
-    HIGH = "high"
-    MEDIUM = "medium"
-    LOW = "low"
+_CLINICAL = {
+    AlarmCause.AF: Priority.HIGH,
+    AlarmCause.FLUTTER: Priority.HIGH,
+    AlarmCause.MORPHOLOGY: Priority.MEDIUM,
+    AlarmCause.RHYTHM: Priority.MEDIUM,
+}
+_PRIORITIES = _CLINICAL | {
+    AlarmCause.NOT_MONITORING: Priority.MEDIUM,
+    AlarmCause.ENGINE_LOST: Priority.MEDIUM,
+    AlarmCause.SENSOR_LOST: Priority.MEDIUM,
+    AlarmCause.ON_MAINS: Priority.MEDIUM,
+}
 
 
 class AlarmAction(OpenEnum):
     RAISED = "raised"
     ACKNOWLEDGED = "acknowledged"
-    CLEARED = "cleared"  # Its condition has ended.
+    REMINDED = "reminded"  # It was acknowledged, its cause went on, and it sounds again.
+    CLEARED = "cleared"  # Its cause has gone.
