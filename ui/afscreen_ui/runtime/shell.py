@@ -14,9 +14,9 @@ from afscreen_ui.pages.home import HomePage
 from afscreen_ui.runtime.idle import Dimmer
 from afscreen_ui.runtime.routes import required_page
 from afscreen_ui.runtime.touch import Taps
-from afscreen_ui.toolkit.canvas import Canvas, Target
+from afscreen_ui.toolkit.canvas import Canvas, Place, Target
 from afscreen_ui.toolkit.device import Device
-from afscreen_ui.toolkit.page import Destination, Go, Layer, Page
+from afscreen_ui.toolkit.page import Go, Layer, Page
 
 #: Drawn over every page, the last on top. They last as long as the UI, and get every event.
 OVERLAYS: tuple[type[Layer], ...] = (Toast, BatteryWarning, AlarmOverlay)
@@ -69,13 +69,13 @@ class Shell:
         self._targets = canvas.targets
         return canvas
 
-    def _go(self, destination: Destination) -> None:
+    def _go(self, destination: Place | None) -> None:
         if destination is None:
             return
-        if destination is Go.BACK:
-            self._pages.pop()
-        else:
+        if isinstance(destination, Page):
             self._pages.append(destination)
+        elif destination is Go.BACK:
+            self._pages.pop()
         self._page_changed()
 
     def _page_changed(self) -> None:
