@@ -1,9 +1,12 @@
 """The engine's events in ordinary units, with None for what was not measured."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import median
 from typing import Self
 
 from afscreen_gateware.events import Event
+from afscreen_gateware.parameters import MINUTE_MS
 
 
 @dataclass(frozen=True)
@@ -59,3 +62,9 @@ def mapds_ms(event: Event) -> dict[int, int]:
     """The durations that were measured, by percent of repolarisation."""
     every = {25: event.mapd25_ms, 50: event.mapd50_ms, 75: event.mapd75_ms, 90: event.mapd90_ms}
     return {percent: duration_ms for percent, duration_ms in every.items() if duration_ms}
+
+
+def rate_bpm(beats: Iterable[Event]) -> int | None:
+    """The atrial rate of these beats, from their median cycle. It holds in AF too."""
+    cycles_ms = [beat.cl_ms for beat in beats if beat.cl_ms]
+    return round(MINUTE_MS / median(cycles_ms)) if cycles_ms else None
