@@ -8,16 +8,19 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from afscreen.errors import AfscreenError
+from afscreen.settings.alarms import AlarmSettings
 from afscreen.settings.hardware import GpioSettings, SensorSettings
 from afscreen.settings.map import MapSettings
 from afscreen.settings.screen import ClassicSettings, DisplaySettings, ScreenSettings
 from afscreen.settings.server import ReviewSettings, UploadSettings
+from afscreen.settings.site import SiteSettings
 from afscreen.settings.table import Table
 from afscreen.system.files import read_text, write_atomically
 from afscreen.system.paths import Home
 
 __all__ = [
     "SETTINGS_VERSION",
+    "AlarmSettings",
     "Changes",
     "ClassicSettings",
     "DisplaySettings",
@@ -27,6 +30,7 @@ __all__ = [
     "ScreenSettings",
     "SensorSettings",
     "Settings",
+    "SiteSettings",
     "Table",
     "UploadSettings",
     "load_settings",
@@ -47,8 +51,10 @@ class Settings(Table, frozen=True):
     display: DisplaySettings = DisplaySettings()
     gpio: GpioSettings = GpioSettings()
     map: MapSettings = MapSettings()
+    site: SiteSettings = SiteSettings()
     upload: UploadSettings = UploadSettings()
     review: ReviewSettings = ReviewSettings()
+    alarms: AlarmSettings = AlarmSettings()
 
 
 def load_settings(home: Home | None = None) -> Settings:
