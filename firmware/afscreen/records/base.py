@@ -9,18 +9,15 @@ from uuid import uuid4
 
 from msgspec import Meta
 
-#: One line of text: no control characters.
-PRINTABLE = r"\A[^\x00-\x1f\x7f]*\Z"
+from afscreen.system.text import PRINTABLE as PRINTABLE
+from afscreen.system.text import Name as Name
 
 MAX_PATIENT_CODE_LENGTH = 32
-MAX_NAME_LENGTH = 64
 MAX_NOTE_LENGTH = 4000
 
 Id = Annotated[str, Meta(max_length=32, pattern=r"\A[0-9a-f]{32}\Z")]
 #: A site's own code for a patient; empty when there is none.
 PatientCode = Annotated[str, Meta(max_length=MAX_PATIENT_CODE_LENGTH, pattern=PRINTABLE)]
-#: Of a person, a site, a bed or a study.
-Name = Annotated[str, Meta(max_length=MAX_NAME_LENGTH, pattern=PRINTABLE)]
 Note = Annotated[str, Meta(max_length=MAX_NOTE_LENGTH)]
 #: Seconds within a session. Ten years is beyond any stay, and well within what a date can add.
 Seconds = Annotated[float, Meta(ge=-3.2e8, le=3.2e8)]

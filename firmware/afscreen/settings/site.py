@@ -1,7 +1,7 @@
 """Where the device works."""
 
-from afscreen.records.base import Name
 from afscreen.settings.table import Table
+from afscreen.system.text import Name
 
 
 class SiteSettings(Table, frozen=True):
