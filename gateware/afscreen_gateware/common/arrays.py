@@ -44,19 +44,19 @@ def convolved(samples: Floats, taps: Floats) -> Floats:
     return np.asarray(np.convolve(padded, taps, mode="valid"), dtype=np.float64)
 
 
-def resampled(samples: Floats, fs: float, new_fs: float) -> Floats:
-    """Cubic resampling by any ratio. Missing samples stay missing."""
+def resampled(samples: Floats, fs: float, new_fs: float, start: float = 0) -> Floats:
+    """Cubic resampling by any ratio, from position `start`. Missing samples stay missing."""
     from scipy import ndimage, signal
 
-    length = round(len(samples) * new_fs / fs)
+    length = max(round((len(samples) - start) * new_fs / fs), 0)
     if fs == new_fs or length == 0:
-        return samples[:length].copy()
+        return samples[round(start) :][:length].copy()
     missing = np.isnan(samples)
     filled = bridged(samples, missing)
     if fs > 1.25 * new_fs:  # Nearer rates fold only into the band that is filtered out later.
         taps = signal.firwin(2 * round(6 * fs / new_fs) + 1, 0.4 * new_fs, fs=fs)
         filled = convolved(filled, taps)
-    positions = np.arange(length) * (fs / new_fs)
+    positions = start + np.arange(length) * (fs / new_fs)
     result: Floats = ndimage.map_coordinates(filled, [positions], order=3, mode="nearest")
     result[missing[np.minimum(np.rint(positions).astype(np.intp), len(samples) - 1)]] = np.nan
     return result
