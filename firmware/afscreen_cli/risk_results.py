@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from statistics import fmean, median
 
-from afscreen.analysis.risk.result import PARAMETERS, REASONS, WINDOW_S, RiskWindow
+from afscreen.analysis.risk.result import WINDOW_S, RiskWindow
+from afscreen.present.risk_wording import PARAMETERS, REASONS
 from afscreen_cli.output import print_json, stdout
 
 
