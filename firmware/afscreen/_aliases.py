@@ -12,6 +12,8 @@ MOVED = {
     "afscreen.capture": "afscreen.records.capture",
     "afscreen.clock": "afscreen.system.clock",
     "afscreen.demo": "afscreen.daemon.demo",
+    "afscreen.export.formats": "afscreen.present.formats",
+    "afscreen.export.pdf.time_axis": "afscreen.export.pdf.charts",
     "afscreen.file_screens": "afscreen.recordings.file_screens",
     "afscreen.files": "afscreen.system.files",
     "afscreen.map.wording": "afscreen.present.map_wording",

@@ -10,10 +10,10 @@ import pytest
 
 from afscreen.analysis.result import Reason, Verdict
 from afscreen.present import wording
+from afscreen.present.colours import VERDICT_LOOKS
 from afscreen_ui import pages
 from afscreen_ui.drawing import theme
 from afscreen_ui.pages import home, settings
-from afscreen_ui.parts import phrases
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.page import Page
 from tests.ui import gallery
@@ -68,9 +68,10 @@ def test_the_layout_check_finds_each_fault():
 @pytest.mark.parametrize("reason", Reason)
 def test_every_reason_and_its_advice_fit(ui, reason):
     verdict = Verdict.INCONCLUSIVE if reason.startswith("too_") else Verdict.UNREADABLE
-    ui.finish(saved_screen(verdict, (reason,)))
+    detail = saved_screen(verdict, (reason,))
+    ui.finish(detail)
     ui.look()
-    assert wording.next_step(verdict, (reason,)) in ui.words
+    assert wording.result_words(detail.result).next_step in ui.words
     assert layout_faults(ui.canvas) == []
 
 
@@ -92,7 +93,7 @@ def test_a_long_table_of_settings_turns_pages(ui, monkeypatch):
 
 
 def test_each_verdict_has_its_own_icon():
-    assert len({phrases.VERDICT_LOOKS[verdict].icon for verdict in Verdict}) == len(Verdict)
+    assert len({VERDICT_LOOKS[verdict].icon for verdict in Verdict}) == len(Verdict)
 
 
 def luminance(colour):

@@ -84,9 +84,10 @@ def test_an_unreadable_screen_marks_no_beats_and_can_be_repeated(ui):
 
 def test_the_strip_pages_through_all_thirty_seconds():
     ui = gallery.visit("result-af")
+    ui.tap("Enlarge")
     assert "Earlier" not in ui.targets
-    ui.tap(*["Later"] * 4)
-    assert ui.shows("24–30 s")
+    ui.tap(*["Later"] * 9)
+    assert ui.shows("27–30 s")
     assert "Later" not in ui.targets
 
 

@@ -4,6 +4,7 @@ import pytest
 from afscreen.protocol.base import Refused
 from afscreen.protocol.screening import StartScreen
 from afscreen_ui.runtime.touch import SLIP_PX
+from tests.ui import gallery
 
 
 @pytest.fixture
@@ -105,3 +106,26 @@ def test_a_key_can_be_tapped_twice_quickly(keypad):
     for _ in range(2):
         keypad.touch(keypad.centre("5"))
     assert typed(keypad) == "55"
+
+
+def test_the_strip_follows_a_swipe_and_stops_at_its_ends():
+    ui = gallery.visit("result-af")
+    ui.wait(1)
+    y = ui.centre("Strip")[1]
+    finger(ui, pygame.FINGERDOWN, (700, y))
+    for x, shown in ((450, "2–8 s"), (200, "4–10 s"), (790, "0–6 s")):
+        finger(ui, pygame.FINGERMOTION, (x, y))
+        ui.look()
+        assert ui.shows(shown)
+    finger(ui, pygame.FINGERUP, (790, y))
+    finger(ui, pygame.FINGERMOTION, (100, y))
+    ui.look()
+    assert ui.shows("0–6 s")
+
+
+def test_a_tap_on_the_overview_centres_the_strip_there_and_enlarging_keeps_the_place():
+    ui = gallery.visit("result-af")
+    ui.tap("Overview")
+    assert ui.shows("12–18 s")
+    ui.tap("Enlarge")
+    assert ui.shows("12–15 s")

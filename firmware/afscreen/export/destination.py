@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
-from afscreen.export.formats import Format, Paper
 from afscreen.export.rendering import render, render_files, render_trend
 from afscreen.export.trend import Trend
+from afscreen.present.formats import Format, Paper
 from afscreen.records.screen import ScreenRecord
 
 _BY_SUFFIX = {format.suffix: format for format in Format}

@@ -8,6 +8,7 @@ from edfio import Edf, EdfAnnotation, EdfSignal, Patient, Recording
 
 from afscreen.errors import AfscreenError
 from afscreen.export import facts
+from afscreen.present.strips import NO_SIGNAL, Mark, gaps_s
 from afscreen.recordings.channel import SIMULATED_MARK
 from afscreen.recordings.edf import EQUIPMENT
 from afscreen.records.screen import ScreenRecord
@@ -40,13 +41,12 @@ def edf_bytes(record: ScreenRecord, device: str) -> bytes:
         digital_range=_DIGITAL,
         prefiltering="HP:0.5Hz LP:40Hz" if facts.is_lead_i(record) else "",
     )
-    holes = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2) / fs
     annotations = [
         *(EdfAnnotation(0, None, note) for note in facts.notes(record, device)),
-        *(EdfAnnotation(round(a, 6), round(b - a, 6), "No signal") for a, b in holes.tolist()),
+        *(EdfAnnotation(round(a, 6), round(b - a, 6), NO_SIGNAL) for a, b in gaps_s(ecg_mv, fs)),
         *(
-            EdfAnnotation(round(sample / fs, 6), None, "Irregular beat" if irregular else "Beat")
-            for sample, irregular in facts.beats(record)
+            EdfAnnotation(round(sample / fs, 6), None, _name(beat.mark))
+            for sample, beat in facts.beats_by_sample(record).items()
         ),
     ]
     start = facts.recorded_at(record)
@@ -64,6 +64,10 @@ def edf_bytes(record: ScreenRecord, device: str) -> bytes:
         data_record_duration=record_s,
         annotations=annotations,
     ).to_bytes()
+
+
+def _name(mark: Mark) -> str:
+    return "Beat" if mark is Mark.REGULAR else f"{mark.label.capitalize()} beat"
 
 
 def _samples_per_record(samples: int, fs: float) -> int:

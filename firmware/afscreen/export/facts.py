@@ -1,9 +1,10 @@
 """What every format says about a screen, so that they all say the same."""
 
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime
 
-from afscreen.analysis.result import Verdict
-from afscreen.present import wording
+from afscreen.analysis.result import ScreenResult
+from afscreen.present import times, wording
+from afscreen.present.strips import Beat, beats_of
 from afscreen.recordings.channel import SIMULATED_MARK
 from afscreen.records.screen import ScreenRecord, Source
 
@@ -36,22 +37,19 @@ def recorded_at(record: ScreenRecord) -> datetime | None:
     )
 
 
-def beats(record: ScreenRecord) -> list[tuple[int, bool]]:
-    """Each beat's sample, and whether it is irregular. An unreadable strip has none to trust."""
-    result, capture = record.result, record.capture
-    if result.verdict is Verdict.UNREADABLE:
-        return []
-    return [
-        (min(round(beat_s * capture.fs), capture.counts.size - 1), irregular)
-        for beat_s, irregular in zip(result.beats_s, result.irregular_beats, strict=True)
-    ]
+def beats(record: ScreenRecord) -> list[Beat]:
+    return beats_of(record.result, record.capture.ecg_mv, record.capture.fs)
 
 
-def local_time(moment: datetime, zone: tzinfo | None) -> str:
-    local = moment.astimezone(zone)
-    offset = f"{local:%z}"
-    suffix = f"{offset[:3]}:{offset[3:5]}" if local.utcoffset() else ""
-    return f"{local:%Y-%m-%d %H:%M:%S} UTC{suffix}"
+def beats_by_sample(record: ScreenRecord) -> dict[int, Beat]:
+    capture = record.capture
+    last = capture.counts.size - 1
+    return {min(round(beat.time_s * capture.fs), last): beat for beat in beats(record)}
+
+
+def findings(result: ScreenResult) -> str:
+    """In words and by name, such as "Wide QRS (wide_qrs)"."""
+    return "; ".join(f"{wording.FINDINGS[finding]} ({finding})" for finding in result.findings)
 
 
 def device_name(record: ScreenRecord, device: str) -> str:
@@ -74,11 +72,14 @@ def notes(record: ScreenRecord, device: str) -> list[str]:
     return [
         *marks(record.simulated, record.recorded.trusted),
         wording.NOT_A_DIAGNOSIS,
+        *([f"Urgent: {wording.URGENT}"] if result.urgent else []),
         f"Result: {wording.VERDICTS[result.verdict].headline} ({result.verdict})",
         f"Reasons: {wording.findings(result.reasons)}",
+        *([f"Findings: {findings(result)}"] if result.findings else []),
         f"Heart rate: {rate}",
+        *([] if result.qrs_ms is None else [f"QRS duration: {result.qrs_ms:.0f} ms"]),
         *([f"Patient code: {one_line(record.patient_code)}"] if record.patient_code else []),
-        f"{event}: {local_time(record.recorded.utc, UTC)}",
+        f"{event}: {times.timestamp(record.recorded.utc, UTC)}",
         f"Device: {one_line(device_name(record, device))}",
         f"Algorithm: {result.algorithm} ({one_line(versions(record))})",
         f"Screen: {record.id}",

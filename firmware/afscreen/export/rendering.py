@@ -7,9 +7,9 @@ from datetime import tzinfo
 
 from afscreen.export import facts, wfdb_record
 from afscreen.export.fhir import fhir_bytes
-from afscreen.export.formats import Download, Format, Paper
 from afscreen.export.table import csv_bytes
 from afscreen.export.trend import Trend
+from afscreen.present.formats import Download, Format, Paper
 from afscreen.records.screen import ScreenRecord
 
 

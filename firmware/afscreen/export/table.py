@@ -15,13 +15,13 @@ _FORMULA = re.compile(r';(?=[\s"]*[=+@-])')
 
 def csv_bytes(record: ScreenRecord, device: str) -> bytes:
     capture = record.capture
-    beats = dict(facts.beats(record))
+    beats = facts.beats_by_sample(record)
     samples = [
         (
             f"{index / capture.fs:.6f}",
             "" if math.isnan(mv) else f"{mv:.4f}",
             int(index in beats),
-            int(beats.get(index, False)),
+            int(index in beats and beats[index].irregular),
         )
         for index, mv in enumerate(capture.ecg_mv.tolist())
     ]

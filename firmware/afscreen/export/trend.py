@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
+from functools import cached_property
 
 from afscreen.analysis.risk.result import WINDOW_S
 from afscreen.export.facts import file_stem
-from afscreen.records.monitoring import MapAlarm, MapTrend, RiskPoint, Session
+from afscreen.present import times, trends
+from afscreen.present.charts import Chart, Clock
+from afscreen.records.monitoring import AlarmAction, MapAlarm, MapTrend, Monitor, RiskPoint, Session
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,30 @@ class Trend:
             *(point.start_s + WINDOW_S for point in self.points),
         ]
         return max(ends_s, default=0.0)
+
+    @cached_property
+    def spans(self) -> list[trends.Span]:
+        return trends.map_spans(self.minutes) + trends.risk_spans(self.points)
+
+    @property
+    def main_plan(self) -> trends.Plan:
+        return trends.THREAT if self.session.monitor is Monitor.MAP else trends.RISK_INDEX
+
+    def clock(self, zone: tzinfo | None = None) -> Clock | None:
+        """None where the session's times of day are unknown, or can't be trusted."""
+        is_known = self.session.clock_trusted and not self.from_file
+        return Clock(self.session.started_at, zone=zone) if is_known else None
+
+    def chart(self, plan: trends.Plan, zone: tzinfo | None = None) -> Chart:
+        raised_s = [alarm.time_s for alarm in self.alarms if alarm.action is AlarmAction.RAISED]
+        return trends.trend_chart(plan, self.spans, raised_s, self.clock(zone))
+
+    def when(self, time_s: float, zone: tzinfo | None = None) -> str:
+        """A moment of the session in words: its time of day, or else its time from the start."""
+        if clock := self.clock(zone):
+            moment = clock.at(time_s)
+            return f"{times.time_of_day(moment, zone=zone)} on {times.day(moment, zone)}"
+        return f"{times.duration(time_s)} from the start"
 
     @property
     def stem(self) -> str:

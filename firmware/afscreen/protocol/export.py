@@ -5,7 +5,7 @@ from typing import Annotated
 
 import msgspec
 
-from afscreen.export.formats import Format, Paper
+from afscreen.present.formats import Format, Paper
 from afscreen.protocol.base import Command, State
 
 

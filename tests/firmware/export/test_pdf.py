@@ -3,7 +3,7 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from datetime import timedelta, timezone
+from datetime import UTC, timedelta, timezone
 from itertools import combinations
 
 import matplotlib
@@ -122,7 +122,7 @@ def test_an_unreadable_screen_shows_no_beats():
     result = replace(record.result, verdict=Verdict.UNREADABLE, heart_rate_bpm=None)
     record = replace(record, result=result, capture=Capture.gap(7500, 250))
     text = text_of(page_of(render(record, Format.PDF)))
-    assert text.count("no signal") == 3
+    assert text.count("No signal") == 3
     assert "No heart rate" in text
     assert "none measured" in text
 
@@ -135,9 +135,9 @@ def test_threads_get_the_same_bytes():
 
 
 def test_a_map_trend_has_its_summary_and_leaves_a_gap_for_no_signal():
-    page = page_of(render_trend(map_trend(simulated=True), paper=Paper.LETTER))
+    page = page_of(render_trend(map_trend(simulated=True), paper=Paper.LETTER, zone=UTC))
     text = text_of(page)
-    for part in ("100 of 100 (level: imminent), first at 39 min", "No signal 5 min", "SIMULATED"):
+    for part in ("100 of 100 (level: imminent), first at 10:09", "No signal 5 min", "SIMULATED"):
         assert part in text
     assert "Morphology: imminent × 1" in text
     before, after = (paths_mm(page, lambda points, n=n: points == n) for n in (10, 25))
@@ -151,7 +151,7 @@ def test_a_risk_trend_draws_the_index_to_scale_with_its_gap():
     for part in ("27 of 30", "0.80, at 34 min", "Too much noise × 3", "CLOCK NOT SET", "risk-1"):
         assert part in text
     after_gap = paths_mm(page, lambda points: points == 17)[0]
-    assert (102 - after_gap[:, 1]) / 44 == pytest.approx(np.linspace(0.2, 0.8, 30)[13:], abs=1e-3)
+    assert (96 - after_gap[:, 1]) / 38 == pytest.approx(np.linspace(0.2, 0.8, 30)[13:], abs=1e-3)
 
 
 @pytest.mark.parametrize(

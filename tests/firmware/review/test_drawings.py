@@ -5,6 +5,8 @@ import pytest
 
 from afscreen.analysis.risk.result import RiskReason
 from afscreen.export import Trend
+from afscreen.present.charts import Shade
+from afscreen.present.strips import Mark
 from afscreen.records.capture import Capture
 from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm, Monitor
 from afscreen.review.web import charts
@@ -19,6 +21,10 @@ def strokes(path):
         np.array([point.split(",") for point in stroke.removesuffix("h0").split()], float)
         for stroke in path.split("M")[1:]
     ]
+
+
+def bands(chart, wanted):
+    return [(x, width) for x, width, shade in chart.bands if shade is wanted]
 
 
 def result_with(beats_s):
@@ -73,9 +79,9 @@ def test_a_map_minute_that_is_empty_or_missing_is_a_gap_and_never_no_threat():
     ward = session(Monitor.MAP)
     threats = {0: 40, 1: 40, 2: None, 3: 100, 9: 70}
     chart = charts.summary(Trend(ward, [minute(ward, *each) for each in threats.items()]))
-    drawn = [(stroke / 10).tolist() for stroke in strokes(chart.lines["Morphology"])]
+    drawn = [(stroke / 10).tolist() for stroke in strokes(chart.lines[0][0])]
     assert drawn == [[[5, 60], [15, 60]], [[35, 0]], [[95, 30]]]
-    assert chart.gaps == [(20, 10), (40, 50)]
+    assert bands(chart, Shade.UNMEASURED) == [(20, 10), (40, 50)]
 
 
 def test_af_and_raised_alarms_are_drawn_even_after_the_last_minute():
@@ -86,8 +92,11 @@ def test_af_and_raised_alarms_are_drawn_even_after_the_last_minute():
     ]
     trend = Trend(ward, [minute(ward, 0), minute(ward, 1, None, state="af")], alarms)
     chart = charts.summary(trend)
-    assert (chart.af, chart.gaps, chart.alarms) == ([(25, 25)], [(50, 50)], [100])
-    assert [set(each.lines.values()) for each in charts.map_measurements(trend)] == [{""}] * 3
+    assert chart.bands == [(25, 25, Shade.AF), (50, 50, Shade.UNMEASURED)]
+    assert chart.dots == [(100, 0, Mark.ALARM)]
+    assert [{path for path, _ in each.lines} for each in charts.map_measurements(trend)] == [
+        {""}
+    ] * 3
 
 
 def test_a_risk_window_that_is_refused_or_missing_is_a_gap():
@@ -97,9 +106,9 @@ def test_a_risk_window_that_is_refused_or_missing_is_a_gap():
     ]
     points.append(replace(window(risk, 6, None), reasons=(RiskReason.PRESENT_AF,)))
     chart = charts.summary(Trend(risk, points=points))
-    heights = [(stroke[:, 1] / 10).tolist() for stroke in strokes(chart.lines["Index"])]
+    heights = [(stroke[:, 1] / 10).tolist() for stroke in strokes(chart.lines[0][0])]
     assert heights == [[80, 80], [50], [0]]
-    assert (len(chart.gaps), len(chart.af)) == (3, 1)
+    assert [len(bands(chart, shade)) for shade in (Shade.UNMEASURED, Shade.AF)] == [3, 1]
 
 
 @pytest.mark.parametrize("minutes", [1, 7, 59, 600, 14 * 1440])

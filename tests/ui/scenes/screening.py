@@ -1,6 +1,10 @@
 """The screen, History, Settings and the faults."""
 
-from afscreen.analysis.result import Reason, Verdict
+from dataclasses import replace
+
+from msgspec import structs
+
+from afscreen.analysis.result import BeatKind, Finding, Reason, Verdict
 from afscreen.protocol.base import PROTOCOL_VERSION
 from afscreen.protocol.demo import PatientState
 from afscreen.protocol.history import GetScreen, ListScreens
@@ -38,6 +42,30 @@ def result(verdict):
     return lambda ui: ui.finish(saved_screen(verdict, RESULTS[verdict]))
 
 
+def with_findings(verdict, findings, urgent):
+    detail = saved_screen(verdict, RESULTS[verdict])
+    kinds = [*BeatKind, *[BeatKind.NORMAL] * 4] * 10
+    beat_kinds = tuple(kinds[: len(detail.result.beats_s)])
+    found = replace(
+        detail.result, findings=findings, urgent=urgent, qrs_ms=142.0, beat_kinds=beat_kinds
+    )
+    return structs.replace(detail, result=found)
+
+
+def urgent(ui):
+    ui.finish(with_findings(Verdict.AF, tuple(Finding)[::-1][:6], urgent=True))
+
+
+def flutter(ui):
+    ui.finish(with_findings(Verdict.OTHER, tuple(Finding)[:3], urgent=False))
+
+
+def enlarged(ui):
+    flutter(ui)
+    ui.look()
+    ui.tap("Enlarge", "Later")
+
+
 def history(ui):
     ui.daemon.screens = [
         saved_screen(verdict, reasons, number, simulated=number == 2, clock_trusted=number != 3)
@@ -48,7 +76,7 @@ def history(ui):
 
 def history_detail(ui):
     history(ui)
-    ui.tap("Screen id2", "Later")
+    ui.tap("Screen id2", "Overview")
 
 
 def history_longest(ui):
@@ -117,6 +145,9 @@ SCENES = {
     "unsaved": showing(ScreenProgress(Phase.UNSAVED, "1042", problem=DISK_FULL)),
     "failed": showing(ScreenProgress(Phase.FAILED, problem="There was no steady contact.")),
     **{f"result-{verdict}": result(verdict) for verdict in Verdict},
+    "result-urgent": urgent,
+    "result-flutter": flutter,
+    "strip": enlarged,
     "result-longest": result_longest,
     "result-refused": result_refused,
     "history": history,

@@ -1,8 +1,25 @@
-"""The design system: sizes, colours and type."""
+"""The design system: sizes and type, with the colours of `afscreen.present`."""
 
 from dataclasses import dataclass
 
 from pygame import Rect
+
+from afscreen.present.colours import ALERT as ALERT
+from afscreen.present.colours import BRAND as BRAND
+from afscreen.present.colours import CAUTION as CAUTION
+from afscreen.present.colours import DISABLED as DISABLED
+from afscreen.present.colours import GOOD as GOOD
+from afscreen.present.colours import GRID_BOLD as GRID_BOLD
+from afscreen.present.colours import GRID_FINE as GRID_FINE
+from afscreen.present.colours import INK as INK
+from afscreen.present.colours import LINE as LINE
+from afscreen.present.colours import MUTED as MUTED
+from afscreen.present.colours import NEUTRAL as NEUTRAL
+from afscreen.present.colours import PAGE as PAGE
+from afscreen.present.colours import SIMULATED as SIMULATED
+from afscreen.present.colours import WHITE as WHITE
+from afscreen.present.colours import Colour as Colour
+from afscreen.present.colours import Tone as Tone
 
 WIDTH, HEIGHT = 800, 480
 MARGIN = 20
@@ -14,34 +31,6 @@ HEADER = Rect(MARGIN, 4, WIDTH - 2 * MARGIN, TARGET)
 BODY = Rect(MARGIN, 74, HEADER.width, 388)
 FOOTER = Rect(MARGIN, BODY.bottom - TARGET, HEADER.width, TARGET)
 ABOVE_FOOTER = BODY.move_to(height=BODY.height - FOOTER.height - GAP)
-
-Colour = str
-
-PAGE = "#EEF2F6"
-WHITE = "#FFFFFF"
-LINE = "#CFD8E1"
-INK = "#10222F"
-MUTED = "#465A69"
-DISABLED = "#9AA9B5"
-
-GRID_FINE = "#FBE9E7"
-GRID_BOLD = "#F0BDB8"
-
-
-@dataclass(frozen=True)
-class Tone:
-    """A meaning's colours. `strong` reads on `soft` and on white, and white reads on it."""
-
-    strong: Colour
-    soft: Colour
-
-
-BRAND = Tone("#08606B", "#DAEEF0")
-GOOD = Tone("#14653A", "#DCF2E4")
-CAUTION = Tone("#9A5200", "#FFEFCC")
-ALERT = Tone("#AC1F24", "#FDE3E1")
-NEUTRAL = Tone("#3D5161", "#DFE6ED")
-SIMULATED = Tone("#5B34A8", "#E9E1FA")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 from pygame import Rect
 
-from afscreen.export.formats import Format, Paper
+from afscreen.present.formats import Format, Paper
 from afscreen.protocol.export import (
     EndExport,
     ExportPhase,

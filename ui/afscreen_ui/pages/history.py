@@ -5,6 +5,7 @@ from functools import partial
 from pygame import Rect
 
 from afscreen.present import wording
+from afscreen.present.colours import VERDICT_LOOKS
 from afscreen.protocol.history import ListScreens, ScreenPage, ScreenRow
 from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
@@ -41,7 +42,7 @@ class HistoryPage(Page):
                 self._draw_row(canvas, row, box)
 
     def _draw_row(self, canvas: Canvas, row: ScreenRow, box: Rect) -> None:
-        look = phrases.VERDICT_LOOKS[row.verdict]
+        look = VERDICT_LOOKS[row.verdict]
         widgets.card(canvas, box, f"Screen {row.id}", partial(ResultPage, self.device, row.id))
         widgets.badge(canvas, look.icon, (box.x + 38, box.centery), 22, look.tone, solid=True)
         first = Rect(box.x + 74, box.y + 11, box.width - 126, 26)

@@ -1,18 +1,19 @@
 """A MAP session's trends, over an hour or over two weeks."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import groupby
+from functools import lru_cache, partial
 
 from pygame import Rect
 
-from afscreen.protocol.map import GetMapTrend, MapHistory, MapStatus, TrendPoint
+from afscreen.present import trends
+from afscreen.present.charts import Chart, Shade
+from afscreen.protocol.map import GetMapTrend, MapHistory, MapStatus
 from afscreen.records.monitoring import Monitor
-from afscreen_ui.drawing import text, theme
+from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.sessions import SessionsPage
-from afscreen_ui.parts import chart, phrases
+from afscreen_ui.parts import phrases
+from afscreen_ui.parts.chart import draw_chart
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply
@@ -20,19 +21,6 @@ from afscreen_ui.toolkit.page import Page
 
 HOUR_S = 3600
 SPANS = {"1 h": HOUR_S, "6 h": 6 * HOUR_S, "24 h": 24 * HOUR_S, "All": None}
-
-_Value = Callable[[TrendPoint], float | None]
-_Series = dict[str, _Value]
-_THREATS: _Series = {
-    "morphology": lambda point: point.morphology_threat,
-    "rhythm": lambda point: point.rhythm_threat,
-}
-_FEATURES: _Series = {
-    "nMAPd75": lambda point: point.nmapd75_percent,
-    "nMAPGradient": lambda point: point.nmap_gradient_percent,
-}
-_PENS = ((theme.BRAND.strong, False), (theme.CAUTION.strong, True))
-_AF_SHADE, _NO_SIGNAL_SHADE = theme.GRID_BOLD, theme.LINE
 
 
 class History:
@@ -80,12 +68,11 @@ class MapTrendPage(Page):
         header(canvas, device, patient, f"From {when}", back=True, simulated=session.simulated)
         status = device.state(MapStatus) or MapStatus()
         is_running = status.session_id == session.id
-        end = end_label(status) if is_running else "end"
+        clock_24h = device.preferences.display.clock_24h
         boxes = widgets.split(theme.ABOVE_FOOTER, 2)
-        for box in boxes:
+        for box, plan in zip(boxes, (trends.THREAT, trends.SHAPE), strict=True):
             widgets.card(canvas, box)
-        draw_threats(canvas, boxes[0].inflate(-28, -12), history, end)
-        _draw(canvas, boxes[1].inflate(-28, -12), "% of initial", _FEATURES, 200, history, end)
+            draw_trend(canvas, box.inflate(-28, -12), plan, history, clock_24h)
         self._draw_footer(canvas, is_running)
 
     def _draw_footer(self, canvas: Canvas, is_running: bool) -> None:
@@ -108,57 +95,28 @@ def draw_earlier_button(canvas: Canvas, device: Device, box: Rect) -> None:
 
 
 def draw_threats(canvas: Canvas, box: Rect, history: MapHistory | None, end: str) -> None:
-    _draw(canvas, box, "Threat", _THREATS, 100, history, end)
+    draw_trend(canvas, box, trends.THREAT, history, True)
 
 
-def _draw(
-    canvas: Canvas,
-    box: Rect,
-    title: str,
-    series: _Series,
-    top: float,
-    history: MapHistory | None,
-    end: str,
+def draw_trend(
+    canvas: Canvas, box: Rect, plan: trends.Plan, history: MapHistory | None, clock_24h: bool
 ) -> None:
-    if history is None or not (points := history.points):
+    if history and history.points:
+        draw_chart(canvas, box, _chart(plan, history, clock_24h))
+    else:
         canvas.text("The trend starts after a minute.", box, theme.SMALL, theme.MUTED, "centre")
-        return
-    lines = [_line(points, value, *pen) for value, pen in zip(series.values(), _PENS, strict=True)]
-    bands = [
-        chart.Band(point.start_s, point.end_s, _AF_SHADE if point.af else _NO_SIGNAL_SHADE)
-        for point in points
-        if point.af or point.no_signal
+
+
+@lru_cache(maxsize=4)
+def _chart(plan: trends.Plan, history: MapHistory, clock_24h: bool) -> Chart:
+    spans = [
+        trends.Span(
+            point.start_s,
+            point.end_s,
+            {name: getattr(point, name) for name in plan.lines},
+            Shade.AF if point.af else Shade.UNMEASURED if point.no_signal else None,
+        )
+        for point in history.points
     ]
-    key = box.move_to(height=22)
-    _draw_key(canvas, key, title, series)
-    plot = Rect(key.bottomleft, (box.width, box.height - key.height))
-    chart.draw_trend(canvas, plot, lines, top, end, bands)
-
-
-def _line(points: Sequence[TrendPoint], value: _Value, colour: str, dashed: bool) -> chart.Line:
-    """Through the middle of each point, and out to both ends of each run of them."""
-    times_s: list[float] = []
-    values: list[float | None] = []
-    for _, group in groupby(points, lambda point: value(point) is None):
-        run = list(group)
-        times_s += [run[0].start_s, *((it.start_s + it.end_s) / 2 for it in run), run[-1].end_s]
-        values += map(value, [run[0], *run, run[-1]])
-    return chart.Line(tuple(times_s), tuple(values), colour, dashed)
-
-
-def _draw_key(canvas: Canvas, box: Rect, title: str, series: _Series) -> None:
-    canvas.text(title, box, theme.TAG, theme.MUTED)
-    entries = [
-        *((name, *pen, 3) for name, pen in zip(series, _PENS, strict=True)),
-        ("AF", _AF_SHADE, False, 12),
-        ("no signal", _NO_SIGNAL_SHADE, False, 12),
-    ]
-    right = box.right
-    for label, colour, dashed, height in reversed(entries):
-        words = box.move_to(width=text.width_px(label, theme.FINE), right=right)
-        canvas.text(label, words, theme.FINE, theme.MUTED)
-        sample = Rect(0, 0, 18, height).move_to(midright=(words.left - 5, box.centery))
-        canvas.surface.fill(colour, sample)
-        if dashed:
-            canvas.surface.fill(theme.WHITE, sample.inflate(-14, 0))
-        right = sample.left - 14
+    clock = phrases.clock_of(history.session, clock_24h)
+    return trends.trend_chart(plan, spans, clock=clock, start_s=spans[0].start_s)

@@ -6,14 +6,17 @@ from pygame import Rect
 
 from afscreen.analysis.result import ScreenResult, Verdict
 from afscreen.present import wording
+from afscreen.present.colours import look_of
 from afscreen.protocol.base import Event
 from afscreen.protocol.history import GetScreen, ScreenDetail
 from afscreen.protocol.risk import RiskProgress, StartRisk
 from afscreen.protocol.screening import EndScreen, ScreenProgress, StartScreen
-from afscreen_ui.drawing import theme
+from afscreen_ui.drawing import text, theme
+from afscreen_ui.drawing.paper import Paper
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.pages.strip import StripPage
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.strip import Strip
 from afscreen_ui.toolkit import widgets
@@ -21,7 +24,12 @@ from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply
 from afscreen_ui.toolkit.page import Page
 
-_VERDICT = theme.BODY.move_to(height=128)
+_VERDICT = theme.BODY.move_to(height=144)
+_PAPER = Rect(theme.MARGIN, _VERDICT.bottom + 6, theme.BODY.width, 146)
+_KEY = Rect(_PAPER.x, _PAPER.bottom + 3, _PAPER.width, 22)
+_OVERVIEW = theme.FOOTER.move_to(width=272)
+_ENLARGE = Rect(_OVERVIEW.right + 8, _OVERVIEW.y, theme.TARGET, theme.TARGET)
+_PX_PER_MM = 5
 _SMALL_PRINT = Rect(theme.FOOTER.bottomleft, (theme.FOOTER.width, 18))
 
 
@@ -58,8 +66,13 @@ class ResultPage(Page):
             simulated=row.simulated,
         )
         _draw_verdict(canvas, detail.result)
-        self._strip = self._strip or Strip(detail, display.gain_mm_per_mv)
-        self._strip.draw(canvas)
+        strip = self._strip = self._strip or Strip(detail)
+        paper = Paper(_PAPER, _PX_PER_MM, display.gain_mm_per_mv)
+        strip.draw_paper(canvas, paper)
+        strip.draw_key(canvas, paper, _KEY)
+        strip.draw_overview(canvas, paper, _OVERVIEW)
+        enlarge = partial(StripPage, self.device, row, strip)
+        widgets.button(canvas, "Enlarge", _ENLARGE, enlarge, icon="zoom-in", icon_only=True)
         canvas.text(wording.NOT_A_DIAGNOSIS, _SMALL_PRINT, theme.FINE, theme.MUTED, "centre")
         if self._has_back:
             export = partial(ExportPage, self.device, row.id)
@@ -106,23 +119,35 @@ class NewResultPage(ResultPage):
 
 
 def _draw_verdict(canvas: Canvas, result: ScreenResult) -> None:
-    box, look = _VERDICT, phrases.VERDICT_LOOKS[result.verdict]
-    colour = look.tone.strong
+    box, look = _VERDICT, look_of(result.verdict, result.urgent)
+    words, colour = wording.result_words(result), look.tone.strong
     canvas.panel(box, colour)
-    top = box.move_to(height=86)
+    top = box.move_to(height=96)
     widgets.badge(canvas, look.icon, (box.x + 46, top.centery), 30, theme.Tone(colour, theme.WHITE))
-    headline = Rect(box.x + 90, box.y + 10, 524, 42)
-    canvas.text(wording.VERDICTS[result.verdict].headline, headline, theme.HEADLINE, theme.WHITE)
-    findings = Rect(headline.bottomleft, (headline.width, 24))
-    canvas.text(wording.findings(result.reasons), findings, theme.SMALL, theme.WHITE)
+    headline = Rect(box.x + 90, box.y + 6, 524, 42)
+    canvas.text(words.lead or words.headline, headline, theme.HEADLINE, theme.WHITE)
+    details = f"{words.headline}. {words.details}" if words.lead else words.details
+    _draw_fitted(canvas, details, Rect(headline.bottomleft, (524, 44)), theme.SMALL, theme.WHITE)
     if result.heart_rate_bpm is not None:
-        unit = Rect(box.right - 58, box.y + 42, 44, 24)
+        unit = Rect(box.right - 58, box.y + 35, 44, 24)
         canvas.text("bpm", unit, theme.STRONG, theme.WHITE)
-        rate = Rect(unit.left - 100, box.y + 13, 94, 60)
+        rate = Rect(unit.left - 94, box.y + 6, 88, 60)
         canvas.text(phrases.rate(result.heart_rate_bpm), rate, theme.NUMBER, theme.WHITE, "right")
+    if result.qrs_ms is not None:
+        qrs = Rect(box.right - 134, box.y + 68, 118, 22)
+        canvas.text(f"QRS {result.qrs_ms:.0f} ms", qrs, theme.SMALL, theme.WHITE, "right")
 
     step = Rect(box.x, top.bottom, box.width, box.height - top.height).inflate(-6, -6)
     canvas.panel(step, theme.WHITE, radius=theme.RADIUS - 3)
     canvas.icon("arrow-right", (step.x + 22, step.centery), 22, colour)
-    words = Rect(step.x + 42, step.y, step.width - 48, step.height)
-    canvas.text(wording.next_step(result.verdict, result.reasons), words, theme.STRONG)
+    place = Rect(step.x + 42, step.y, step.width - 48, step.height)
+    _draw_fitted(canvas, words.next_step, place, theme.STRONG, theme.INK)
+
+
+def _draw_fitted(
+    canvas: Canvas, words: str, box: Rect, style: theme.Type, colour: theme.Colour
+) -> None:
+    """In smaller type rather than cut short."""
+    if text.wrap(words, style, box.width, box.height // style.line_px).shortened:
+        style = theme.Type(style.size_px - 3, style.bold)
+    canvas.text(words, box, style, colour)

@@ -1,18 +1,21 @@
 """A saved risk session: the latest index, its trend, and what drives it."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 
 from pygame import Rect
 
 from afscreen.analysis.risk.result import PARAMETERS, REASONS, RESEARCH_FIGURE, RiskReason
+from afscreen.present import trends
+from afscreen.present.charts import Chart, Clock
 from afscreen.protocol.risk import GetRiskTrend, RiskTrend
 from afscreen.records.monitoring import RiskPoint
 from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
-from afscreen_ui.parts import chart, phrases
+from afscreen_ui.parts import phrases
+from afscreen_ui.parts.chart import draw_chart
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply
@@ -79,8 +82,8 @@ def draw_session(canvas: Canvas, device: Device, trend: RiskTrend, wait: str = "
         return
     _draw_index(canvas, latest.risk_index, wait)
     widgets.card(canvas, _TREND)
-    line = chart.Line(trend.start_s, trend.risk_index, theme.BRAND.strong)
-    chart.draw_trend(canvas, _TREND.inflate(-28, -20), [line], 1, "now" if wait else "end")
+    clock = phrases.clock_of(trend.session, device.preferences.display.clock_24h)
+    draw_chart(canvas, _TREND.inflate(-28, -14), _chart(trend.start_s, trend.risk_index, clock))
     every = partial(RiskParametersPage, device, latest.parameters, trend.session.simulated)
     widgets.card(canvas, _DRIVERS, "Parameters", every)
     inside = Rect(_DRIVERS.x + 18, _DRIVERS.y + 10, _DRIVERS.width - 72, _DRIVERS.height - 20)
@@ -94,6 +97,14 @@ def draw_session(canvas: Canvas, device: Device, trend: RiskTrend, wait: str = "
         widgets.caption_pair(canvas, why.finding, why.advice, words)
     else:
         _draw_drivers(canvas, latest, inside)
+
+
+@lru_cache(maxsize=2)
+def _chart(
+    starts_s: tuple[float, ...], indices: tuple[float | None, ...], clock: Clock | None
+) -> Chart:
+    spans = list(map(trends.risk_span, starts_s, indices))
+    return trends.trend_chart(trends.RISK_INDEX, spans, clock=clock, start_s=starts_s[0])
 
 
 def _draw_index(canvas: Canvas, index: float | None, wait: str) -> None:

@@ -1,4 +1,4 @@
-"""Finger and mouse events to taps."""
+"""Finger and mouse events to taps and slides."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pygame
 
 from afscreen_ui.toolkit.canvas import Target
+from afscreen_ui.toolkit.gestures import Position, Slide
 
 #: The second half of a double tap comes within this time; a meant tap on a new page, later.
 DOUBLE_TAP_S = 0.35
@@ -16,7 +17,7 @@ SLIP_PX = 16
 
 _MOUSE = -1  # Also SDL's id for the touch device that it makes up from a mouse.
 
-_FINGER_EVENTS = (pygame.FINGERDOWN, pygame.FINGERUP)
+_FINGER_EVENTS = (pygame.FINGERDOWN, pygame.FINGERMOTION, pygame.FINGERUP)
 _MOUSE_EVENTS = (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
 
 
@@ -24,7 +25,8 @@ _MOUSE_EVENTS = (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
 class _Contact:
     pointer: int
     down: bool
-    position: tuple[float, float]
+    position: Position
+    moving: bool = False
 
 
 class Taps:
@@ -33,6 +35,7 @@ class Taps:
 
     def __init__(self) -> None:
         self._held: dict[int, str] = {}
+        self._slides: dict[int, tuple[Slide, Position]] = {}
         self._deaf_until_s = -math.inf
         self._spent = ""  # The target just tapped, unless it is one that repeats.
         self._spent_until_s = -math.inf
@@ -44,6 +47,7 @@ class Taps:
     def page_changed(self, now_s: float) -> None:
         """Drop the presses that were aimed at the old page, and any that follow at once."""
         self._held.clear()
+        self._slides.clear()
         self._deaf_until_s = now_s + DOUBLE_TAP_S
 
     def feed(
@@ -53,12 +57,19 @@ class Taps:
         contact = _contact(event, size)
         if contact is None:
             return None
+        if contact.moving:
+            if held := self._slides.get(contact.pointer):
+                self._follow(contact, *held)
+            return None
+        self._slides.pop(contact.pointer, None)
         name = self._held.pop(contact.pointer, None)
         for target in targets:
             if contact.down:
                 is_hit = target.box.collidepoint(contact.position)
                 if is_hit and self._listens(target, targets, now_s):
                     self._held[contact.pointer] = target.name
+                    if isinstance(target.action, Slide):
+                        self._follow(contact, target.action, contact.position)
             elif target.name == name:
                 reach = target.box.inflate(2 * SLIP_PX, 2 * SLIP_PX)
                 if reach.collidepoint(contact.position):
@@ -66,6 +77,10 @@ class Taps:
                         self._spent, self._spent_until_s = name, now_s + DOUBLE_TAP_S
                     return target
         return None
+
+    def _follow(self, contact: _Contact, slide: Slide, was: Position) -> None:
+        self._slides[contact.pointer] = (slide, contact.position)
+        slide.follow(was, contact.position)
 
     def _listens(self, target: Target, targets: Sequence[Target], now_s: float) -> bool:
         if now_s < self._deaf_until_s or target.name in self._held.values():
@@ -80,7 +95,10 @@ def _contact(event: pygame.Event, size: tuple[int, int]) -> _Contact | None:
     """SDL reports a finger a second time as a mouse, and can do the reverse: skip the copies."""
     if event.type in _FINGER_EVENTS and event.touch_id != _MOUSE:
         position = (event.x * size[0], event.y * size[1])
-        return _Contact(event.finger_id, event.type == pygame.FINGERDOWN, position)
+        down, moving = event.type == pygame.FINGERDOWN, event.type == pygame.FINGERMOTION
+        return _Contact(event.finger_id, down, position, moving)
+    if event.type == pygame.MOUSEMOTION and not event.touch:
+        return _Contact(_MOUSE, False, event.pos, moving=True)
     if event.type in _MOUSE_EVENTS and event.button == pygame.BUTTON_LEFT and not event.touch:
         return _Contact(_MOUSE, event.type == pygame.MOUSEBUTTONDOWN, event.pos)
     return None

@@ -1,1 +1,1 @@
-"""One-page vector reports."""
+"""Vector reports, and the drawing with matplotlib that the plots share with them."""

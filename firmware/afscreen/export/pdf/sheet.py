@@ -1,27 +1,19 @@
 """A landscape page that is drawn on in millimetres, from its top left corner."""
 
 import io
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_pdf import FigureCanvasPdf
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.textpath import TextToPath
 
 from afscreen.export.facts import one_line
-from afscreen.export.formats import Paper
-
-INK = "#15181d"
-MUTED = "#555d68"
-RULE = "#c9ced6"
-ALERT = "#b3261e"
-CAUTION = "#8a5300"
-GOOD = "#146c43"
-BLUE = "#1559b7"
+from afscreen.export.pdf.style import FAMILIES, house_style
+from afscreen.present.colours import CAUTION, INK, MUTED
+from afscreen.present.formats import Paper
 
 #: Ten seconds and a calibration pulse. It leaves 9.7 mm each side on Letter.
 CONTENT_MM = 260
@@ -29,33 +21,6 @@ CONTENT_MM = 260
 _MM_PER_INCH = 25.4
 _MM_PER_POINT = _MM_PER_INCH / 72
 _SIZES_MM = {Paper.A4: (297.0, 210.0), Paper.LETTER: (279.4, 215.9)}
-_STYLE = {
-    "pdf.fonttype": 42,  # Text that can be searched and copied.
-    "text.parse_math": False,  # A patient's code may hold dollar signs.
-    "path.simplify": False,
-    "path.snap": False,
-    "font.size": 7,
-    "text.color": INK,
-    "axes.edgecolor": MUTED,
-    "axes.linewidth": 0.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "axes.labelcolor": MUTED,
-    "grid.color": "#e6e9ed",
-    "grid.linewidth": 0.4,
-    "xtick.color": MUTED,
-    "ytick.color": MUTED,
-    "xtick.major.size": 2,
-    "ytick.major.size": 2,
-    "xtick.major.pad": 2,
-    "ytick.major.pad": 2,
-    "legend.frameon": False,
-}
-#: matplotlib keeps its settings and fonts in globals.
-_LOCK = threading.Lock()
 
 
 class Sheet:
@@ -107,7 +72,7 @@ class Sheet:
         for label, value in rows:
             self.text(x, y, label, 8, MUTED)
             self.text(x + indent, y, value, 8, fit_mm=width_mm - indent)
-            y += 4.6
+            y += 4.4
 
     def chart(self, x: float, y: float, width: float, height: float) -> Axes:
         bottom = 1 - (y + height) / self.height
@@ -118,7 +83,7 @@ class Sheet:
     def heading(self, title: str, marks: Sequence[str]) -> None:
         self.text(self.left, 15, title, 13, bold=True)
         for mark, y in zip(reversed(marks), (15, 10.5), strict=False):
-            self.text(self.right, y, mark, 9.5, CAUTION, bold=True, ha="right")
+            self.text(self.right, y, mark, 9.5, CAUTION.strong, bold=True, ha="right")
         self.page.plot([self.left, self.right], [18, 18], color=INK, linewidth=0.7)
 
     def footer(self, caveat: str, reference: str) -> None:
@@ -128,20 +93,29 @@ class Sheet:
 
 
 def one_page(paper: Paper, title: str, draw: Callable[[Sheet], None]) -> bytes:
-    """The user's own matplotlib settings are set aside: some would change the scale."""
-    with _LOCK, matplotlib.style.context(["default", _STYLE]):
-        sheet = Sheet(paper)
-        draw(sheet)
-        buffer = io.BytesIO()
-        metadata = {"Title": title, "Creator": "afscreen", "CreationDate": None}
-        FigureCanvasPdf(sheet.figure).print_figure(buffer, format="pdf", metadata=metadata)
+    return document(paper, title, [draw])
+
+
+def document(paper: Paper, title: str, pages: Iterable[Callable[[Sheet], None]]) -> bytes:
+    """A PDF with a sheet for each function to draw on."""
+    buffer = io.BytesIO()
+    metadata = {"Title": title, "Creator": "afscreen", "CreationDate": None}
+    with house_style(), PdfPages(buffer, metadata=metadata) as pdf:
+        for draw in pages:
+            sheet = Sheet(paper)
+            draw(sheet)
+            pdf.savefig(sheet.figure)
     return buffer.getvalue()
 
 
 def _printable(text: str) -> str:
-    """A character that the font lacks is given by its number, so that no two codes look alike."""
-    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-    return "".join(c if font.get_char_index(ord(c)) else f"[U+{ord(c):X}]" for c in one_line(text))
+    """A character that the fonts lack is given by its number, so that no two codes look alike."""
+    paths = (font_manager.findfont(font_manager.FontProperties(name)) for name in FAMILIES)
+    fonts = [font_manager.get_font(path) for path in paths]
+    return "".join(
+        c if any(font.get_char_index(ord(c)) for font in fonts) else f"[U+{ord(c):X}]"
+        for c in one_line(text)
+    )
 
 
 def _width_mm(text: str, size: float, bold: bool = False) -> float:

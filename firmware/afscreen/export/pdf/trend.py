@@ -4,13 +4,13 @@ from datetime import tzinfo
 
 import afscreen
 from afscreen.export import facts
-from afscreen.export.formats import Paper
 from afscreen.export.pdf import map_trend, risk_trend
 from afscreen.export.pdf.sheet import Sheet, one_page
-from afscreen.export.pdf.time_axis import TimeAxis, duration
 from afscreen.export.trend import Trend
 from afscreen.present import wording
+from afscreen.present.formats import Paper
 from afscreen.present.map_wording import CAVEAT
+from afscreen.present.times import duration, timestamp
 from afscreen.records.monitoring import Monitor
 
 _KINDS = {
@@ -25,7 +25,7 @@ def trend_pdf(trend: Trend, device: str, paper: Paper, zone: tzinfo | None) -> b
     algorithms = ", ".join(dict.fromkeys(point.algorithm for point in trend.points))
     fields = [
         ("Patient", session.patient_code or "No code"),
-        ("Analysed" if trend.from_file else "Started", facts.local_time(session.started_at, zone)),
+        ("Analysed" if trend.from_file else "Started", timestamp(session.started_at, zone)),
         ("Length", duration(trend.duration_s)),
         ("Device", "unknown (read from a file)" if trend.from_file else f"afscreen {device}"),
         *([("Algorithm", algorithms)] if algorithms else []),
@@ -35,7 +35,7 @@ def trend_pdf(trend: Trend, device: str, paper: Paper, zone: tzinfo | None) -> b
     def draw(sheet: Sheet) -> None:
         sheet.heading(title, facts.marks(session.simulated, session.clock_trusted))
         sheet.fields(sheet.right - 85, 25, 85, fields)
-        draw_body(sheet, trend, TimeAxis(trend.duration_s))
+        draw_body(sheet, trend, zone)
         sheet.footer(caveat, f"Session {session.id}")
 
     return one_page(paper, title, draw)

@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afscreen.analysis.result import ScreenResult
+from afscreen.present import strips
 from afscreen.present.filtering import display_strip
+from afscreen.present.strips import MM_PER_S, ROW_S, SQUARE_MM, Mark
 from afscreen.records.capture import Capture
 from afscreen.review.web import svg
 
-MM_PER_S = 25
-GAINS_MM_PER_MV = (5, 10, 20)
-USUAL_GAIN_MM_PER_MV = 10
-ROW_S = 10
+GAINS_MM_PER_MV = strips.GAINS_MM_PER_MV
+USUAL_GAIN_MM_PER_MV = strips.USUAL_GAIN_MM_PER_MV
 
-_SQUARE_MM = 5
 _MARGIN_MM = 10  # Above, for the beats' marks; below, for the times.
 _LEAD_IN_MM = 10  # For the calibration pulse.
 #: A sample clock that runs a little slow must not start a fourth row.
@@ -28,7 +27,7 @@ _REACH_MM = 30
 @dataclass(frozen=True)
 class Beat:
     x_mm: float
-    irregular: bool
+    mark: Mark
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,7 @@ class Strip:
     row_height_mm: int
     baseline_mm: int
     is_cut_off: bool
+    legend: dict[Mark, str]
 
     lead_in_mm = _LEAD_IN_MM
     mm_per_s = MM_PER_S
@@ -56,33 +56,25 @@ class Strip:
     width_mm = _LEAD_IN_MM + round((ROW_S + _OVERHANG_S) * MM_PER_S)
 
 
-def lay_out(capture: Capture, result: ScreenResult, gain_mm_per_mv: int) -> Strip:
+def lay_out(capture: Capture, result: ScreenResult | None, gain_mm_per_mv: int) -> Strip:
+    """With no `result` the strip has no marks, for a reading that is blind to the device's."""
     height_mm = display_strip(capture.ecg_mv, capture.fs) * gain_mm_per_mv
     times_s = np.arange(height_mm.size) / capture.fs
     highest_mm = np.nanmax(height_mm, initial=gain_mm_per_mv)
-    deepest_mm = np.nanmax(-height_mm, initial=_SQUARE_MM)
+    deepest_mm = np.nanmax(-height_mm, initial=SQUARE_MM)
     baseline_mm = _whole_squares(highest_mm) + _MARGIN_MM
     row_height_mm = baseline_mm + _whole_squares(deepest_mm) + _MARGIN_MM
     y_mm = baseline_mm - height_mm
 
     count = max(1, math.ceil((capture.duration_s - _OVERHANG_S) / ROW_S))
-    rr_ms = beat_intervals_ms(capture, result).tolist()
-    beats = list(zip(result.beats_s, result.irregular_beats, rr_ms, strict=True))
+    beats = strips.beats_of(result, capture.ecg_mv, capture.fs)
     rows: list[Row] = []
     for start_s in range(0, count * ROW_S, ROW_S):
         end_s = math.inf if len(rows) == count - 1 else start_s + ROW_S
         shown = (start_s <= times_s) & (times_s < end_s)
-        rows.append(_row(start_s, end_s, times_s[shown], y_mm[shown], beats))
+        rows.append(_row(start_s, end_s, times_s[shown], y_mm[shown], capture.fs, beats))
     is_cut_off = bool(max(highest_mm, deepest_mm) > _REACH_MM + _MARGIN_MM)
-    return Strip(rows, gain_mm_per_mv, row_height_mm, baseline_mm, is_cut_off)
-
-
-def beat_intervals_ms(capture: Capture, result: ScreenResult) -> NDArray[np.float64]:
-    """The interval that each beat ends. NaN for the first, and across missing signal."""
-    beats_s = np.array(result.beats_s)
-    missing_s = np.flatnonzero(np.isnan(capture.ecg_mv)) / capture.fs
-    is_broken = np.diff(np.searchsorted(missing_s, beats_s), prepend=0) > 0
-    return np.where(is_broken, np.nan, 1000 * np.diff(beats_s, prepend=np.nan))
+    return Strip(rows, gain_mm_per_mv, row_height_mm, baseline_mm, is_cut_off, strips.legend(beats))
 
 
 def _row(
@@ -90,7 +82,8 @@ def _row(
     end_s: float,
     times_s: NDArray[np.float64],
     y_mm: NDArray[np.float64],
-    beats: list[tuple[float, bool, float]],
+    fs: float,
+    beats: list[strips.Beat],
 ) -> Row:
     def across(time_s: float) -> float:
         return round(_LEAD_IN_MM + (time_s - start_s) * MM_PER_S, 2)
@@ -99,15 +92,15 @@ def _row(
     return Row(
         start_s,
         svg.path(x_mm, y_mm),
-        [Beat(across(at_s), irregular) for at_s, irregular, _ in beats if start_s <= at_s < end_s],
+        [Beat(across(beat.time_s), beat.mark) for beat in beats if start_s <= beat.time_s < end_s],
         [
-            (across(middle_s), round(rr_ms))
-            for at_s, _, rr_ms in beats
-            if start_s <= (middle_s := at_s - rr_ms / 2000) < end_s
+            (across(middle_s), round(beat.rr_ms))
+            for beat in beats
+            if beat.rr_ms and start_s <= (middle_s := beat.time_s - beat.rr_ms / 2000) < end_s
         ],
-        [(x_mm[first], x_mm[end - 1] - x_mm[first]) for first, end in svg.runs(np.isnan(y_mm))],
+        [(across(start_s + a), round((b - a) * MM_PER_S, 2)) for a, b in strips.gaps_s(y_mm, fs)],
     )
 
 
 def _whole_squares(length_mm: float) -> int:
-    return _SQUARE_MM * math.ceil(min(length_mm, _REACH_MM) / _SQUARE_MM)
+    return SQUARE_MM * math.ceil(min(length_mm, _REACH_MM) / SQUARE_MM)
