@@ -49,13 +49,13 @@ def test_a_new_patient_is_confirmed_first(ui):
     assert ui.shows(NO_THREAT)
     assert sent(ui, StartMap, EndMap) == []
     ui.tap("New patient", "Yes, new patient", "8", "Start")
-    assert sent(ui, StartMap, EndMap) == [StartMap("8", replaces="m1")]
+    assert sent(ui, StartMap, EndMap) == [StartMap("8", replaces=RUNNING.session_id)]
 
 
 def test_stopping_is_confirmed_and_the_question_lapses_with_its_session(ui):
     watching(ui)
     ui.tap("Stop", "Yes, stop")
-    assert sent(ui, EndMap) == [EndMap("m1")]
+    assert sent(ui, EndMap) == [EndMap(RUNNING.session_id)]
     ui.tap("Stop")
     ui.publish(replace(RUNNING, session_id="m2"))
     assert "Yes, stop" not in ui.targets

@@ -26,7 +26,6 @@ from afscreen_gateware.model import Model
 from tests.ui.harness import NOW, trace
 
 SESSION = Session(
-    id="m1",
     monitor=Monitor.MAP,
     started_at=NOW,
     clock_trusted=True,
