@@ -3,20 +3,11 @@
 import csv
 import re
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.records.label import Label as Label
 from afscreen.system.files import read_text
-
-
-class Label(StrEnum):
-    """The CinC 2017 classes, in the order of the classifier's outputs."""
-
-    AF = "A"
-    NORMAL = "N"
-    OTHER = "O"
-    NOISY = "~"
 
 
 @dataclass(frozen=True)
