@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,8 +28,17 @@ def find_reference(folder: Path) -> Path | None:
     return max(sorted(folder.glob("REFERENCE*.csv")), key=rank, default=None)
 
 
+def patient_key(name: str) -> str:
+    """The same for spellings that differ in case, spacing or the encoding of their letters."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join("".join(c for c in folded if unicodedata.category(c) != "Cf").split())
+
+
 def read_reference(path: Path) -> list[Row]:
-    """Read the file as a spreadsheet may have saved it, with or without a header."""
+    """Read the file as a spreadsheet may have saved it, with or without a header.
+
+    Patients are split by a hash of their names, so each is given as `patient_key` spells it.
+    """
     text = read_text(path)
     delimiter = max(",;\t", key=text.count)
     rows: dict[str, Row] = {}
@@ -43,7 +53,7 @@ def read_reference(path: Path) -> list[Row]:
                 if not rows and not (path.parent / f"{record}.hea").is_file():
                     continue  # A title or a header.
                 raise AfscreenError(f"{where}: the label must be N, A, O or ~, not {label!r}")
-            row = Row(record, Label(label.upper()), patient or None)
+            row = Row(record, Label(label.upper()), patient_key(patient) or None)
             if rows.setdefault(record, row) != row:
                 raise AfscreenError(
                     f"{where}: {record} is listed again differently; "

@@ -44,3 +44,10 @@ def test_the_newest_labels_are_used(tmp_path):
     for name in ("REFERENCE-original", "REFERENCE", "REFERENCE-v3", "REFERENCE-v10"):
         (tmp_path / f"{name}.csv").touch()
         assert find_reference(tmp_path).stem == name
+
+
+def test_one_patient_in_many_spellings_is_one_patient(tmp_path):
+    names = ["José Ruiz", "JOSÉ RUIZ", "jose\u0301\xa0ruiz", " José  Ruiz\u200b", "Jose Ruiz"]
+    content = "".join(f"r{number},N,{name}\n" for number, name in enumerate(names))
+    patients = [row.patient for row in read(tmp_path, content.encode())]
+    assert patients == ["josé ruiz"] * 4 + ["jose ruiz"]
