@@ -15,6 +15,11 @@ MASK_AFTER_S = 0.4
 
 _TOP_COUNT = np.iinfo(np.int16).max
 _FINEST_MV_PER_COUNT = 0.0005  # Holds a file's whole microvolts exactly, over 16 mV.
+#: A value is wild if it is this many times the span of the middle 80% away from that middle.
+#: Such a span holds the baseline, and an R wave may be 20 times as tall.
+_WILD_SPANS = 50
+#: Fewer samples than this have no usual range.
+_MIN_JUDGED_SAMPLES = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +34,12 @@ class Capture:
 
     @classmethod
     def from_mv(cls, ecg_mv: NDArray[np.float64], fs: float) -> Self:
-        """Quantise a file's signal, unclipped and at its own rate."""
+        """Quantise a file's signal, unclipped and at its own rate.
+
+        A wild value would make every count coarser, so it is kept as a lost sample.
+        """
         present = np.isfinite(ecg_mv)
+        present[present] = ~_is_wild(ecg_mv[present])
         values = ecg_mv[present]
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
         step = max(_FINEST_MV_PER_COUNT, (high - low) / _TOP_COUNT)
@@ -64,3 +73,12 @@ class Capture:
         for start, end in edges.reshape(-1, 2):
             ecg_mv[max(0, start - before) : end + after] = np.nan
         return ecg_mv
+
+
+def _is_wild(values_mv: NDArray[np.float64]) -> NDArray[np.bool_]:
+    finest_range_mv = _FINEST_MV_PER_COUNT * _TOP_COUNT
+    if values_mv.size < _MIN_JUDGED_SAMPLES or np.ptp(values_mv) <= finest_range_mv:
+        return np.zeros(values_mv.size, np.bool_)
+    low, high = np.percentile(values_mv, [10, 90]).tolist()
+    reach_mv = max(finest_range_mv, _WILD_SPANS * (high - low))
+    return np.logical_or(values_mv < low - reach_mv, values_mv > high + reach_mv)
