@@ -51,10 +51,14 @@ class SimulatedBoard:
 
     `clock_error` is how fast the resonator runs: 0.005 gives 251.25 Hz. With none, the sketch
     converts in the middle of each 250 Hz input sample, and its frame ends during the next.
+    `supply_v` is the converter's reference.
     """
 
-    def __init__(self, image: Path | None = None, *, clock_error: float = 0.0) -> None:
+    def __init__(
+        self, image: Path | None = None, *, clock_error: float = 0.0, supply_v: float = 5.0
+    ) -> None:
         image = image or build()
+        self._stretch = frontend.ADC_REFERENCE_MV / (1000 * supply_v)
         self._cpu_hz = _CPU_HZ * (1 + clock_error)
         self._time_s = 0.0
         self._board = _harness().board_open(bytes(image), _CPU_HZ)
@@ -83,9 +87,9 @@ class SimulatedBoard:
         self, pin_mv: ArrayLike, lead_off: ArrayLike = 0, fs: float = frontend.SAMPLE_RATE_HZ
     ) -> bytes:
         """Hold each voltage on A0, with its `LO_*` bits, for 1/`fs` s. Returns what was sent."""
-        # simavr takes whole millivolts, scales by 1023 and rounds down. Aiming at the middle of
-        # its step makes it read what an ideal converter would.
-        steps = frontend.pin_mv_to_counts(pin_mv) + 0.5
+        # simavr takes whole millivolts of its own 5 V, scales by 1023 and rounds down. Aiming at
+        # the middle of its step makes it read what an ideal converter on our supply would.
+        steps = frontend.pin_mv_to_counts(np.multiply(pin_mv, self._stretch)) + 0.5
         level_mv = np.rint(steps * frontend.ADC_REFERENCE_MV / (frontend.ADC_STEPS - 1))
         levels = np.minimum(level_mv, frontend.ADC_REFERENCE_MV).astype(np.uint16)
         pins = np.full(len(levels), lead_off, dtype=np.uint8)

@@ -29,11 +29,13 @@ class Specimen:
     Attributes:
         clock_error: How fast its resonator runs. Not zero, so that there is a rate to measure.
         drop_every: Its cable loses one byte in so many, and with it a frame.
+        supply_v: What its Arduino is fed, which is the converter's reference.
     """
 
     analogue: Analogue = field(default_factory=Analogue)
     clock_error: float = 0.002
     drop_every: int | None = None
+    supply_v: float = 5.0
 
 
 class VirtualSensor:
@@ -49,8 +51,9 @@ class VirtualSensor:
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
+            specimen = self._specimen
             self._board = stack.enter_context(
-                SimulatedBoard(clock_error=self._specimen.clock_error)
+                SimulatedBoard(clock_error=specimen.clock_error, supply_v=specimen.supply_v)
             )
             self.port = stack.enter_context(VirtualPort())
             self.relay_port = stack.enter_context(VirtualPort())

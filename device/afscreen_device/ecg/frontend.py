@@ -1,4 +1,7 @@
-"""The scale and the response of the SparkFun AD8232 board, read by a 5 V, 10-bit converter."""
+"""The scale and the response of the SparkFun AD8232 board, read by a 5 V, 10-bit converter.
+
+These are the nominal values. `supply` corrects them for a board whose 5 V is not exact.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -13,6 +13,7 @@ from afscreen_device.ecg.frames import FIRMWARE_VERSION, LO_MINUS, LO_PLUS, Fram
 from afscreen_device.ecg.frontend import SAMPLE_RATE_HZ
 from afscreen_device.ecg.rate import RateMeter
 from afscreen_device.ecg.samples import SampleBlock, SampleRun
+from afscreen_device.ecg.supply import Scale, SupplyMeter
 from afscreen_device.errors import DeviceError
 
 __all__ = ["LO_MINUS", "LO_PLUS", "EcgLink", "LinkState", "SampleBlock"]
@@ -77,6 +78,7 @@ class EcgLink:
         self._frames: list[Frame] = []
         self._run: SampleRun | None = None
         self._rate = RateMeter()
+        self._supply = SupplyMeter()
         self._sampled_at = 0.0
         self._stray_bytes = 0
 
@@ -95,6 +97,16 @@ class EcgLink:
     def fs(self) -> float:
         """The measured sample rate in hertz: nominal for the first seconds of an epoch."""
         return self._rate.fs
+
+    @property
+    def scale(self) -> Scale:
+        """What the counts mean on this board's supply: nominal for the first second of an epoch."""
+        return self._supply.scale
+
+    @property
+    def supply_v(self) -> float:
+        """The Arduino's supply, as measured against the amplifier's 3.3 V."""
+        return self._supply.supply_v
 
     def read(self, timeout_s: float) -> SampleBlock:
         """Wait `timeout_s` real seconds and return what came. Faults show in `problem`."""
@@ -184,7 +196,7 @@ class EcgLink:
                 self._report(LinkState.STARTING, _STARTING)
                 continue
             if self._run is None and count >= STEADY_FRAMES:
-                self._run, self._rate = run, RateMeter()
+                self._run, self._rate, self._supply = run, RateMeter(), SupplyMeter()
                 self.epoch += 1
             if self._run is None and count == len(self._frames):
                 break
@@ -192,6 +204,7 @@ class EcgLink:
             if self._run is not None:
                 block = run.extend(frames)
                 self._rate.observe(run.length, arrived_at)
+                self._supply.observe(block)
                 return block
         return SampleBlock.empty()
 

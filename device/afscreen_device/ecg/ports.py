@@ -10,6 +10,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from afscreen_device.ecg.frames import BAUD
 from afscreen_device.errors import DeviceError
+from afscreen_device.permissions import access_advice
 
 #: A Pro Mini has no USB of its own, so it is known by its adapter. Opening a port resets what is
 #: behind it, so others are left alone: above all the FT2232H of an FPGA board.
@@ -23,6 +24,9 @@ ADAPTER_USB_IDS = frozenset(
         (0x1A86, 0x7523),  # CH340
     }
 )
+#: The ULX3S has an FT231X with the stock id. Only its product name, such as "ULX3S FPGA 25K v1.7",
+#: tells it from an adapter.
+_FPGA_PRODUCT = "ULX3S"
 
 NO_ADAPTER = "No ECG sensor found: plug in the Arduino's USB serial adapter."
 
@@ -30,10 +34,15 @@ NO_ADAPTER = "No ECG sensor found: plug in the Arduino's USB serial adapter."
 def find_ports(listing: Callable[[], Iterable[ListPortInfo]] = list_ports.comports) -> list[str]:
     """The ports that may have the sensor behind them. None is opened."""
     try:
-        return sorted(port.device for port in listing() if (port.vid, port.pid) in ADAPTER_USB_IDS)
+        return sorted(port.device for port in listing() if _is_adapter(port))
     except (OSError, TypeError, ValueError):
         # pyserial trips over an adapter that is pulled out while it reads sysfs.
         return []
+
+
+def _is_adapter(port: ListPortInfo) -> bool:
+    product = getattr(port, "product", None) or ""
+    return (port.vid, port.pid) in ADAPTER_USB_IDS and _FPGA_PRODUCT not in product.upper()
 
 
 def open_port(path: str) -> serial.Serial:
@@ -49,10 +58,7 @@ def _explain(path: str, code: int | None) -> str:
         case errno.ENOENT | errno.ENODEV | errno.ENXIO:
             return f"No ECG sensor at {path}: plug in the Arduino's USB serial adapter."
         case errno.EACCES | errno.EPERM:
-            return (
-                f"No permission to open the ECG sensor at {path}: "
-                "add this user to the dialout group and log in again."
-            )
+            return f"No permission to open the ECG sensor at {path}: {access_advice(path)}."
         case errno.EBUSY | errno.EAGAIN:
             return (
                 f"The ECG sensor's port {path} is busy: "

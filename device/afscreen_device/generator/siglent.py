@@ -1,12 +1,13 @@
 """The Siglent SDG1000X. It reports no errors, so everything is read back."""
 
+import hashlib
+
 import numpy as np
 from numpy.typing import NDArray
 
 from afscreen_device.generator.base import Generator, Setup
 from afscreen_device.generator.waveform import Waveform
 
-_NAME = "afscreen"
 _TOP_CODE = 32_767
 _NEWLINE = 0x0A
 
@@ -25,26 +26,26 @@ class SiglentSdg1000x(Generator):
         vpp, offset_v = f"{waveform.vpp:.6f}", f"{waveform.offset_v:.6f}"
         # The load goes first, because changing it rescales the levels.
         self._io.write(f"{head}:OUTP LOAD,HZ")
+        data = _without_newlines(np.rint(waveform.shape * _TOP_CODE)).tobytes()
+        # A refused upload leaves whatever had its name in place, and the name is all that the
+        # programming guide lets us read back. So it is made from the points: if the generator
+        # has a waveform of this name, it has these points.
+        name = f"af{hashlib.sha256(data).hexdigest()[:8]}"
         upload = (
-            f"{head}:WVDT WVNM,{_NAME},FREQ,{waveform.fs / points:.6f},"
+            f"{head}:WVDT WVNM,{name},FREQ,{waveform.fs / points:.6f},"
             f"AMPL,{vpp},OFST,{offset_v},PHASE,0,WAVEDATA,"
         )
-        data = _without_newlines(np.rint(waveform.shape * _TOP_CODE)).tobytes()
         self._io.write_raw(upload.encode() + data + (b"\n" if self._io.is_socket else b""))
         self._io.query("*OPC?")
         self._io.write(
-            f"{head}:ARWV NAME,{_NAME}",
+            f"{head}:ARWV NAME,{name}",
             f"{head}:BSWV AMP,{vpp},OFST,{offset_v}",
             f"{head}:SRATE MODE,TARB,VALUE,{waveform.fs:.6f}",
         )
-        rate = self._fields(channel, "SRATE")
-        if rate.get("MODE") != "TARB":
+        if self._fields(channel, "SRATE").get("MODE") != "TARB":
             raise self._refused("has no TrueArb mode")
-        # A refused upload leaves the last one in place, under the same name. Its length shows.
-        name = self._fields(channel, "ARWV").get("NAME", "")
-        repeats_hz = self._number(self._fields(channel, "BSWV").get("FRQ", ""))
-        played_hz = self._number(rate.get("VALUE", ""))
-        if _NAME not in name.lower() or abs(repeats_hz * points - played_hz) > repeats_hz / 2:
+        # The answer may have a folder before the name, or ".bin" after it.
+        if name not in self._fields(channel, "ARWV").get("NAME", "").lower():
             raise self._refused("did not take the waveform")
 
     def _read_setup(self, channel: int) -> Setup:

@@ -72,7 +72,7 @@ class EcgRig:
             self.relays.set(wire, cut=False)
 
     def record(self, duration_s: float) -> Capture:
-        """The samples of the next `duration_s`, at the rate that the driver has measured."""
+        """The samples of the next `duration_s`, at the rate and scale that the driver measured."""
         epoch = self.link.epoch
         blocks = self._read_for(duration_s)
         if self.link.epoch != epoch:
@@ -80,7 +80,8 @@ class EcgRig:
         counts = np.concatenate([block.counts for block in blocks])
         if self.link.state is not LinkState.STREAMING or not counts.size:
             raise DeviceError(self.link.problem or "The ECG sensor went silent: check its cable.")
-        return Capture(counts, np.concatenate([block.lead_off for block in blocks]), self.link.fs)
+        lead_off = np.concatenate([block.lead_off for block in blocks])
+        return Capture(counts, lead_off, self.link.fs, *self.link.scale)
 
     @contextmanager
     def _output(self, waveform: Waveform | None) -> Iterator[None]:

@@ -3,6 +3,7 @@
 import signal
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -23,6 +24,8 @@ app = typer.Typer()
 VIRTUAL = "virtual"
 _STYLES = {"passed": "green", "failed": "bold red", "skipped": "yellow"}
 _NAME_WIDTH = 22
+#: What an ATmega328P is rated for at 16 MHz.
+_MIN_SUPPLY_V, _MAX_SUPPLY_V = 4.5, 5.5
 
 
 class Fault(StrEnum):
@@ -56,6 +59,10 @@ def hil(
         bool, typer.Option("--list", help="Print the checks and their limits, and run none.")
     ] = False,
     as_json: JsonFlag = False,
+    supply: Annotated[
+        float | None,
+        typer.Option(metavar="VOLTS", help="The virtual Arduino's supply; by default 5."),
+    ] = None,
 ) -> None:
     """Check the device against a signal generator. Never with a person on the electrodes.
 
@@ -86,10 +93,15 @@ def hil(
     if bench == VIRTUAL:
         model = Model(generator or Twin.RIGOL)
         parts = {check.part for check in checks}
-        site = virtual_site(model, FAULTS[fault] if fault else SOUND, parts)
+        specimen = FAULTS[fault] if fault else SOUND
+        if supply is not None:
+            if not _MIN_SUPPLY_V <= supply <= _MAX_SUPPLY_V:
+                raise AfscreenError(f"--supply must be {_MIN_SUPPLY_V} to {_MAX_SUPPLY_V} volts")
+            specimen, setup["Supply"] = replace(specimen, supply_v=supply), f"{supply:g} V"
+        site = virtual_site(model, specimen, parts)
         stderr.print("SIMULATED bench: no hardware takes part.")
-    elif fault or generator:
-        raise AfscreenError("--fault and --generator are for `--bench virtual` only")
+    elif fault or generator or supply is not None:
+        raise AfscreenError("--supply, --fault and --generator are for `--bench virtual` only")
     else:
         site = nullcontext(Site(read_bench_file(Path(bench))))
 

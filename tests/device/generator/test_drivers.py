@@ -143,9 +143,10 @@ def test_the_output_stays_off_if_a_setting_did_not_take(wire, lost, complaint):
         assert not any(message.endswith(b" ON") for message in wire.messages)
 
 
-def test_a_refused_upload_does_not_leave_the_old_waveform_playing(wire):
+@pytest.mark.parametrize("points", [101, len(RAMP.volts)])
+def test_a_refused_upload_does_not_leave_the_old_waveform_playing(wire, points):
     with wire.generator() as generator:
-        generator.play(1, Waveform(np.linspace(0, 1, 101), 500))
+        generator.play(1, Waveform(np.linspace(1, 0, points), 500))
         wire.tamper = lambda message: message + b"x" if len(message) > 200 else message
         with pytest.raises(DeviceError, match="the waveform"):
             generator.play(1, RAMP)

@@ -60,8 +60,9 @@ class SiglentTwin(Dialect):
                 load = "HZ" if math.isinf(channel.load_ohms) else f"{channel.load_ohms:g}"
                 return f"{'ON' if channel.on else 'OFF'},LOAD,{load},PLRT,NOR"
             case "BSWV":
+                # Nothing says what FRQ is in TrueArb mode, so it stays at the factory's value.
                 return (
-                    f"WVTP,{'ARB' if channel.arbitrary else 'SINE'},FRQ,{channel.repeats_hz:.9g}HZ,"
+                    f"WVTP,{'ARB' if channel.arbitrary else 'SINE'},FRQ,1000HZ,"
                     f"AMP,{channel.vpp:g}V,OFST,{channel.offset_v:g}V,PHSE,0"
                 )
             case "ARWV":

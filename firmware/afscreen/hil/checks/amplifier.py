@@ -6,7 +6,14 @@ from functools import lru_cache
 import numpy as np
 
 from afscreen import screen
-from afscreen.analysis.conditioning import FS, MAX_REST_MV, condition, device_view
+from afscreen.analysis.conditioning import (
+    FS,
+    MAX_REST_MV,
+    NEAR_RAIL_MV,
+    RAIL_MV,
+    condition,
+    device_view,
+)
 from afscreen.analysis.result import Reason, Verdict
 from afscreen.hil.bench import Bench, Part
 from afscreen.hil.checks.check import check, iec
@@ -31,6 +38,7 @@ _FLOOR_MV = MV_PER_COUNT / 100
 _GAIN = Limit("%", iec("104"), low=90, high=110)
 _RESPONSE = Limit("%", iec("108"), low=70, high=140)
 _NOISE_UV = 50
+_SEEN_AS_CLIPPED = "What the analysis takes for a rail"
 
 
 @lru_cache(maxsize=len(_BAND_HZ))
@@ -66,7 +74,8 @@ def gain(bench: Bench) -> Measurement:
     capture = _tone(bench, _REFERENCE_HZ)
     size_mv = _size_mv(capture, _REFERENCE_HZ)
     plot = trace(capture, 1, tuple(_TONE_MV / 2 * share for share in (-1.1, -0.9, 0.9, 1.1)))
-    return Measurement(100 * size_mv / _TONE_MV, f"{size_mv:.3f} mV p-p.", plot)
+    detail = f"{size_mv:.3f} mV p-p, on a supply measured at {bench.ecg.link.supply_v:.2f} V."
+    return Measurement(100 * size_mv / _TONE_MV, detail, plot)
 
 
 @check(Part.ECG, _RESPONSE)
@@ -105,6 +114,18 @@ def clipping(bench: Bench) -> Measurement:
     ecg_mv = _present(capture)
     detail = f"The rails are at {ecg_mv.min():.2f} and {ecg_mv.max():.2f} mV."
     return Measurement(np.ptp(ecg_mv), detail, trace(capture, 2))
+
+
+@check(Part.ECG, Limit("mV", _SEEN_AS_CLIPPED, low=NEAR_RAIL_MV, high=RAIL_MV))
+def clipping_upper(bench: Bench) -> Measurement:
+    """The level of the upper rail, under a 2 Hz, 6 mV p-p triangle."""
+    return Measurement(_present(_overload(bench)).max())
+
+
+@check(Part.ECG, Limit("mV", _SEEN_AS_CLIPPED, low=-RAIL_MV, high=-NEAR_RAIL_MV))
+def clipping_lower(bench: Bench) -> Measurement:
+    """The level of the lower rail, under a 2 Hz, 6 mV p-p triangle."""
+    return Measurement(_present(_overload(bench)).min())
 
 
 @check(Part.ECG, Limit("wrong", "A clipped signal must get no verdict", high=0))
