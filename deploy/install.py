@@ -21,12 +21,14 @@ CURRENT = "/opt/afscreen/current"
 DATA = "/var/lib/afscreen"
 
 PACKAGES = (
-    *("python3-venv", "python3-dev", "gcc", "swig", "liblgpio-dev"),  # spidev and lgpio compile.
+    *("python3-venv", "python3-dev", "gcc", "libc6-dev", "swig"),  # spidev and lgpio compile.
     *("libdrm2", "libegl1", "libgbm1", "libgl1-mesa-dri", "libgles2"),  # SDL on KMS/DRM
     *("network-manager", "polkitd", "sqlite3", "libusb-1.0-0"),
     *("arduino-builder", "arduino-core-avr", "avr-libc", "avrdude", "gcc-avr", "openfpgaloader"),
 )
-SERVICES = ("afscreen-daemon.service", "afscreen-ui.service")
+DAEMON = "afscreen-daemon.service"
+UI = "afscreen-ui.service"
+SERVICES = (DAEMON, UI)
 REVIEW = "afscreen-review.service"
 
 #: Where each file of the checkout goes.
@@ -43,19 +45,23 @@ FILES = {
 }
 
 _RELEASE_INPUTS = ("arduino", "device", "firmware", "gateware", "ui")
+#: Ends the name of a release that has the FPGA's tools.
+_WITH_GATEWARE = "-gateware"
 
 
-def install(target: Target, review: bool | None, wifi_country: str | None) -> None:
-    """`review` None leaves that service as it is."""
+def install(
+    target: Target, review: bool | None, wifi_country: str | None, gateware: bool | None = None
+) -> None:
+    """None for `review` or `gateware` keeps the choice of the last run."""
     boot_files.check(target)
-    missing = target.missing_packages(PACKAGES)
-    if missing:
-        target.run_live("apt-get", "update")
-        target.run_live("apt-get", "install", "--yes", "--no-install-recommends", *missing)
+    install_packages(target)
+    if gateware is None:
+        gateware = target.path(CURRENT).resolve().name.endswith(_WITH_GATEWARE)
     # The new release is whole and has started once before anything in use is changed.
-    release = f"{RELEASES}/{release_id()}"
+    release = f"{RELEASES}/{release_id()}{_WITH_GATEWARE if gateware else ''}"
     if not target.path(f"{release}/complete").exists():
         build_release(target, release)
+        target.run_live("sync")  # Or a power cut could leave the link pointing at empty files.
     for source, destination in FILES.items():
         content = (SOURCE / source).read_text(encoding="utf-8")
         target.write(destination, content, 0o755 if content.startswith("#!") else 0o644)
@@ -74,7 +80,9 @@ def install(target: Target, review: bool | None, wifi_country: str | None) -> No
     if needs_restart:
         target.run_live("udevadm", "control", "--reload")
         target.run_live("udevadm", "trigger")
-        target.run_live("systemctl", "try-restart", *SERVICES, REVIEW)
+        target.run_live("systemctl", "try-restart", DAEMON, REVIEW)
+        # With no panel plugged in it never gets ready, which must not fail an upgrade.
+        target.run_live("systemctl", "try-restart", "--no-block", UI)
     for old in target.path(RELEASES).glob("*"):
         if old.name != Path(release).name:
             target.remove(f"{RELEASES}/{old.name}")
@@ -83,6 +91,12 @@ def install(target: Target, review: bool | None, wifi_country: str | None) -> No
     else:
         target.run_live("systemctl", "start", "--no-block", *SERVICES)
         print("Up to date. `sudo afscreen doctor` checks every part.")
+
+
+def install_packages(target: Target) -> None:
+    if missing := target.missing_packages(PACKAGES):
+        target.run_live("apt-get", "update")
+        target.run_live("apt-get", "install", "--yes", "--no-install-recommends", *missing)
 
 
 def uninstall(target: Target) -> None:
@@ -112,11 +126,12 @@ def release_id() -> str:
 def build_release(target: Target, release: str) -> None:
     folder = target.path(release)
     pip = (str(folder / "bin/pip"), "install", "--quiet", "--disable-pip-version-check")
+    pip += ("--constraint", str(SOURCE / "constraints.txt"))
+    extras = "hil,pi,review" + (",gateware" if release.endswith(_WITH_GATEWARE) else "")
     try:
         target.run(sys.executable, "-m", "venv", "--clear", str(folder))
-        target.run(
-            *pip, "--constraint", str(SOURCE / "constraints.txt"), f"{SOURCE}[hil,pi,review]"
-        )
+        # lgpio has no wheel from Python 3.13 on. PYPI=1 builds it with its own copy of liblgpio.
+        target.run("env", "PYPI=1", *pip, f"{SOURCE}[{extras}]")
         target.run(str(folder / "bin/afscreen"), "--version")
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
@@ -136,6 +151,11 @@ def main(arguments: list[str] | None = None) -> None:
     add("--dry-run", action="store_true", help="print each step, and change nothing")
     add("--uninstall", action="store_true", help="remove all but the data")
     add("--review", action=argparse.BooleanOptionalAction, help="run the review page here too")
+    add(
+        "--gateware",
+        action=argparse.BooleanOptionalAction,
+        help="add the FPGA's tools, so that `sudo afscreen gateware flash` builds here",
+    )
     add("--wifi-country", type=_country, metavar="XX", help="turn Wi-Fi on, for this country")
     add("--root", type=Path, default=Path("/"), help="try it on a scratch folder")
     options = parser.parse_args(arguments)
@@ -147,7 +167,7 @@ def main(arguments: list[str] | None = None) -> None:
         if options.uninstall:
             uninstall(target)
         else:
-            install(target, options.review, options.wifi_country)
+            install(target, options.review, options.wifi_country, options.gateware)
         if options.dry_run:
             print("That was a dry run: nothing was changed.")
     except (InstallError, OSError) as error:
