@@ -1,14 +1,15 @@
 import shutil
 import sys
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
-from afscreen import doctor
 from afscreen.daemon.demo import running_demo
-from afscreen.doctor import Doctor, Status
+from afscreen.doctor import Doctor, Status, wiring
 from afscreen.settings import update_settings
+from afscreen.system.frame_check import FrameCheck, save_frame_check
 from afscreen.system.paths import Home
 from afscreen_device.ecg.twin import SimulatedSensor
 from afscreen_device.patient import SimulatedPatient
@@ -32,6 +33,8 @@ def root(tmp_path, home, monkeypatch):
     for name, content in PI.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
+    (tmp_path / "run/afscreen-ui").mkdir()
+    save_frame_check(FrameCheck("", at_s=time.monotonic() + 600), tmp_path)  # Never stale.
     return tmp_path
 
 
@@ -69,12 +72,20 @@ def test_with_no_daemon_it_opens_the_sensor_itself(root):
     ("gone", "name", "fix"),
     [
         ("sys/class/drm/card1-HDMI-A-1/status", "display", "Check its cable"),
+        ("run/afscreen-ui/frame-check.json", "display", "restart afscreen-ui"),
         ("run/systemd/timesync/synchronized", "clock", "Join Wi-Fi"),
     ],
 )
 def test_a_missing_part_gets_its_fix(root, gone, name, fix):
     (root / gone).unlink()
     assert fix in failure(root, name)
+
+
+def test_a_connected_display_fails_if_it_is_black_or_frozen(root):
+    save_frame_check(FrameCheck("The panel is blank."), root)
+    assert failure(root, "display") == "The panel is blank."
+    save_frame_check(FrameCheck("", at_s=time.monotonic() - 60), root)
+    assert "not drawing" in failure(root, "display")
 
 
 def test_a_display_without_touch_fails(root):
@@ -88,7 +99,7 @@ def test_a_full_disk_a_damaged_store_and_bad_settings_are_each_named(root, home,
     assert "Only 1 MB" in failure(root, "disk")
     assert "damaged" in failure(root, "store")
     (home / "settings.toml").write_text("[sensr]")
-    monkeypatch.setattr(Doctor, "_serial", lambda _: "")  # The defaults would look for real ports.
+    monkeypatch.setattr(wiring, "check_sensor", lambda *_: "")  # It would look for real ports.
     assert "sensr" in failure(root, "settings")
 
 
@@ -103,7 +114,7 @@ def test_the_charger_wire_is_read(root, monkeypatch):
 
 def test_a_blank_fpga_gets_its_fix(root, monkeypatch):
     silent = SimpleNamespace(transfer=lambda data: b"\xff" * len(data), close=lambda: None)
-    monkeypatch.setattr(doctor, "Spidev", lambda _: silent)
+    monkeypatch.setattr(wiring, "Spidev", lambda _: silent)
     update_settings({"map": {"enabled": True}})
     assert "gateware flash" in failure(root, "spi")
 
