@@ -34,14 +34,14 @@ def test_the_window_grows_for_the_demo_and_closes(monkeypatch, home):
     daemon, sizes = FakeDaemon(), []
     daemon.close = daemon.stop
 
-    def flip():
+    def update(_):
         sizes.append(pygame.display.get_surface().size)
         daemon.publish(PATIENT)
         if len(sizes) == 2:
             pygame.event.post(pygame.Event(pygame.QUIT))
 
     monkeypatch.setattr(app, "Client", lambda _: daemon)
-    monkeypatch.setattr(pygame.display, "flip", flip)
+    monkeypatch.setattr(pygame.display, "update", update)
     app.run(home / "daemon.sock")
     assert sizes == [(800, 480), (800, 596)]
     assert not daemon.connected

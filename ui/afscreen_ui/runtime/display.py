@@ -5,10 +5,11 @@ import sys
 from pathlib import Path
 
 import pygame
-from pygame import Surface
+from pygame import Rect, Surface
 
 from afscreen_device.pi.power import dim_backlight
 from afscreen_ui.drawing import shapes, theme
+from afscreen_ui.runtime.panel import Panel
 
 _UNSEEN_DRIVERS = ("dummy", "offscreen", "evdev")
 
@@ -40,12 +41,34 @@ def _is_panel() -> bool:
 
 
 def open_window(size: tuple[int, int]) -> Surface:
-    """The whole panel where there is no desktop, as on the Pi; otherwise a window."""
+    """A window on the desktop."""
     pygame.display.init()
     pygame.display.set_caption("afscreen")
     pygame.display.set_icon(shapes.icon("heart-pulse", 64, theme.BRAND.strong))
-    is_panel = _is_panel()
+    return pygame.display.set_mode(size)
+
+
+class DesktopWindow:
+    """What `Panel` is to the device. A window is drawn in place, and a person can see it fail."""
+
+    is_lost = False
+
+    def __init__(self, size: tuple[int, int]) -> None:
+        self.resize(size)
+
+    def resize(self, size: tuple[int, int]) -> None:
+        self.frame = open_window(size)
+
+    def show(self, changed: Rect | None) -> None:
+        if changed:
+            pygame.display.update(changed)
+
+    def aim(self, event: pygame.Event) -> pygame.Event:
+        return event
+
+
+def open_display(size: tuple[int, int]) -> Panel | DesktopWindow:
+    """The whole panel where there is no desktop, as on the Pi; otherwise a window."""
+    pygame.display.init()
     set_dimmed(False)  # The last run may have ended dimmed.
-    window = pygame.display.set_mode(size, pygame.FULLSCREEN | pygame.SCALED if is_panel else 0)
-    pygame.mouse.set_visible(not is_panel)
-    return window
+    return Panel(size) if _is_panel() else DesktopWindow(size)
