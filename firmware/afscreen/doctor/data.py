@@ -29,9 +29,7 @@ def check_disk(home: Home) -> str:
     if not os.access(folder, os.W_OK):
         raise AfscreenError(f"{folder} can't be written. Check its owner, or replace the card.")
     if free_mb < MIN_FREE_MB:
-        raise AfscreenError(
-            f"Only {free_mb} MB is free. Upload what waits, or free some space."
-        )
+        raise AfscreenError(f"Only {free_mb} MB is free. Upload what waits, or free some space.")
     return f"{free_mb:,} MB free"
 
 

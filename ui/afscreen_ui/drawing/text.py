@@ -1,13 +1,12 @@
 """Words to lines of pixels, in the bundled font."""
 
-import io
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import pygame
 from pygame import Surface
 
-from afscreen_ui.drawing.shapes import ASSETS
+from afscreen.present.font import font_file
 from afscreen_ui.drawing.theme import Colour, Type
 
 # SDL_ttf puts each letter on a whole pixel, which spaces small type unevenly. So words are set
@@ -65,6 +64,4 @@ def _fitting(text: str, style: Type, width: int) -> int:
 @cache
 def _font(style: Type) -> pygame.Font:
     pygame.font.init()
-    name = "Inter-SemiBold.otf" if style.bold else "Inter-Regular.otf"
-    file = io.BytesIO((ASSETS / "fonts" / name).read_bytes())
-    return pygame.Font(file, style.size_px * _OVERSAMPLING)
+    return pygame.Font(font_file(style.bold), style.size_px * _OVERSAMPLING)

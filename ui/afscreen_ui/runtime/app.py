@@ -18,8 +18,6 @@ from afscreen_ui.toolkit.device import Connection, Device
 
 FRAMES_PER_S = 30
 
-_MOVES = (pygame.MOUSEMOTION, pygame.FINGERMOTION)
-
 
 def run(socket_path: Path) -> None:
     """Show the UI until its window is closed or the process is told to stop."""
@@ -63,7 +61,7 @@ class App:
         self.shell.handle(self._display.aim(event))
         if event.type == pygame.WINDOWEXPOSED:
             self._redraw.forget()
-        elif event.type not in _MOVES:  # Nothing is drawn for a pointer that only hovers.
+        else:
             self._redraw.want()
 
     def _draw(self, now_s: float) -> None:
