@@ -26,6 +26,10 @@ PACKAGES = (
     *("network-manager", "polkitd", "sqlite3", "libusb-1.0-0"),
     *("arduino-builder", "arduino-core-avr", "avr-libc", "avrdude", "gcc-avr", "openfpgaloader"),
 )
+#: For --gateware. The YoWASP tools of the `gateware` extra need 1.8 GB to start for the first time.
+GATEWARE_PACKAGES = ("yosys", "nextpnr-ice40", "fpga-icestorm", "nextpnr-ecp5", "fpga-trellis")
+_GATEWARE_LIBRARIES = ("litex", "litex-boards", "migen")
+
 DAEMON = "afscreen-daemon.service"
 UI = "afscreen-ui.service"
 SERVICES = (DAEMON, UI)
@@ -54,9 +58,9 @@ def install(
 ) -> None:
     """None for `review` or `gateware` keeps the choice of the last run."""
     boot_files.check(target)
-    install_packages(target)
     if gateware is None:
         gateware = target.path(CURRENT).resolve().name.endswith(_WITH_GATEWARE)
+    install_packages(target, PACKAGES + (GATEWARE_PACKAGES if gateware else ()))
     # The new release is whole and has started once before anything in use is changed.
     release = f"{RELEASES}/{release_id()}{_WITH_GATEWARE if gateware else ''}"
     if not target.path(f"{release}/complete").exists():
@@ -93,8 +97,8 @@ def install(
         print("Up to date. `sudo afscreen doctor` checks every part.")
 
 
-def install_packages(target: Target) -> None:
-    if missing := target.missing_packages(PACKAGES):
+def install_packages(target: Target, packages: tuple[str, ...] = PACKAGES) -> None:
+    if missing := target.missing_packages(packages):
         target.run_live("apt-get", "update")
         target.run_live("apt-get", "install", "--yes", "--no-install-recommends", *missing)
 
@@ -127,11 +131,11 @@ def build_release(target: Target, release: str) -> None:
     folder = target.path(release)
     pip = (str(folder / "bin/pip"), "install", "--quiet", "--disable-pip-version-check")
     pip += ("--constraint", str(SOURCE / "constraints.txt"))
-    extras = "hil,pi,review" + (",gateware" if release.endswith(_WITH_GATEWARE) else "")
+    libraries = _GATEWARE_LIBRARIES if release.endswith(_WITH_GATEWARE) else ()
     try:
         target.run(sys.executable, "-m", "venv", "--clear", str(folder))
         # lgpio has no wheel from Python 3.13 on. PYPI=1 builds it with its own copy of liblgpio.
-        target.run("env", "PYPI=1", *pip, f"{SOURCE}[{extras}]")
+        target.run("env", "PYPI=1", *pip, f"{SOURCE}[hil,pi,review]", *libraries)
         target.run(str(folder / "bin/afscreen"), "--version")
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
