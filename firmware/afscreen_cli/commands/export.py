@@ -13,9 +13,10 @@ import typer
 from afscreen.errors import AfscreenError
 from afscreen.export import Format, Paper, Trend
 from afscreen.export.destination import Destination
-from afscreen.export.facts import local_time, one_line
+from afscreen.export.facts import one_line
 from afscreen.export.from_file import screens_of, trend_of
 from afscreen.export.stored import SCREEN, SHORT_ID, Entry, find_by_id, find_entries, load_trend
+from afscreen.present.times import timestamp
 from afscreen.records.monitoring import Monitor
 from afscreen.records.screen import Provenance, ScreenRecord, Source
 from afscreen.settings import load_settings
@@ -141,6 +142,6 @@ def _print_list(entries: list[Entry], as_json: bool) -> None:
             print_json(entry)
             continue
         marks = ["(simulated)"] * entry.simulated + ["(clock not set)"] * (not entry.clock_trusted)
-        when = local_time(entry.recorded_at, None)
+        when = timestamp(entry.recorded_at, None)
         cells = [entry.id[:SHORT_ID], f"{entry.kind:6}", when, f"{entry.verdict or '':12}"]
         stdout.print("  ".join([*cells, one_line(entry.patient_code) or "-", *marks]))
