@@ -87,6 +87,16 @@ def _beat_row(name: str, beats: BeatFigures) -> list[str]:
 
 
 def _table_1(found: Statistics) -> dict[str, str]:
+    return {
+        "R-wave threshold (r_wave)": f"{found.thresholds.r_wave:.2f}",
+        "Confidence interval (interval)": f"{found.thresholds.interval:.2f}",
+        "Percentage (irregular)": f"{found.thresholds.irregular:.2f}",
+        **table_1_figures(found),
+    }
+
+
+def table_1_figures(found: Statistics) -> dict[str, str]:
+    """The rows of the paper's Table 1 that any method has."""
     counts = {
         "True positives": found.true_positives,
         "True negatives": found.true_negatives,
@@ -95,9 +105,6 @@ def _table_1(found: Statistics) -> dict[str, str]:
         "Heart rate errors": found.heart_rate_errors,
     }
     return {
-        "R-wave threshold (r_wave)": f"{found.thresholds.r_wave:.2f}",
-        "Confidence interval (interval)": f"{found.thresholds.interval:.2f}",
-        "Percentage (irregular)": f"{found.thresholds.irregular:.2f}",
         "Accuracy": f"{found.accuracy:.1%}",
         "Distance from (0, 1)": f"{found.distance:.3f}",
         "Sensitivity": f"{found.sensitivity:.3f}",

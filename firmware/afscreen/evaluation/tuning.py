@@ -84,8 +84,8 @@ def search(records: Iterable[Record], by: Criterion, lead: str | None = None) ->
         float(R_WAVE[best[0]]), float(INTERVAL[best[1]]), float(IRREGULAR[best[2]])
     )
     return Search(
-        _statistics(thresholds, searched[best]),
-        _statistics(thresholds, held_out[best]) if held_out.any() else None,
+        statistics_of(thresholds, searched[best]),
+        statistics_of(thresholds, held_out[best]) if held_out.any() else None,
         false_share.ravel(),
         sensitivity.ravel(),
     )
@@ -119,7 +119,8 @@ def _middle_of(tied: NDArray[np.intp]) -> tuple[int, ...]:
     return tuple(tied[np.linalg.norm(tied - tied.mean(axis=0), axis=1).argmin()])
 
 
-def _statistics(thresholds: ClassicThresholds, counts: Counts) -> Statistics:
+def statistics_of(thresholds: ClassicThresholds, counts: Counts) -> Statistics:
+    """`counts` is by truth (no AF, AF) and by answer (no AF, AF, no heart rate)."""
     (true_negatives, false_positives, _), (false_negatives, true_positives, _) = counts.tolist()
     sensitivity = ratio(true_positives, int(counts[1].sum()))
     false_share = 1 - ratio(true_negatives, int(counts[0].sum()))
