@@ -6,19 +6,16 @@ import numpy as np
 
 from afscreen.analysis.model import Limits
 from afscreen.analysis.observation import Observation
-from afscreen.analysis.result import Reason, Verdict
+from afscreen.analysis.result import MANY_EXTRA_BEATS, MIN_SIGNAL_S, Reason, Verdict
 from afscreen.analysis.rhythm import Rhythm, premature
 from afscreen.analysis.shape import SAME_SHAPE
 
-MIN_SIGNAL_S = 20
 SLOW_BPM = 50
 FAST_BPM = 100
 # Under this, the stretches before the QRS complexes have little in common.
 MIN_P_LIKENESS = 0.6
 # Successive intervals of a regular rhythm differ by less than this share, as a rule.
 MAX_REGULAR_STEP = 0.03
-# From this many on, extra beats are reported whatever the classifier thinks of them.
-MANY_EXTRA_BEATS = 3
 # A strip with more of its beats marked than this can't be called regular, harmless as it may be.
 MAX_IRREGULAR_SHARE = 0.3
 # A pause this long is rare in a heart and common where noise hides the beats, so it is believed

@@ -4,6 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+#: A screen reads this many seconds.
+SCREEN_S = 30
+#: A verdict needs this much usable signal, unless the caller asks for less.
+MIN_SIGNAL_S = 20
+#: The least that a caller may ask for: a ten-second ECG with a little of it spoiled.
+SHORTEST_S = 8
+#: Extra beats of one kind are named from this many on.
+MANY_EXTRA_BEATS = 3
+
 
 class Verdict(StrEnum):
     AF = "af"
@@ -35,6 +44,7 @@ class Reason(StrEnum):
     CLIPPING = "clipping"
     LOST_SAMPLES = "lost_samples"
     MAYBE_FAST_AND_WIDE = "maybe_fast_and_wide"
+    ANALYSIS_FAILED = "analysis_failed"
 
 
 class Finding(StrEnum):

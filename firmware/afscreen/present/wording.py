@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from afscreen.analysis.result import BeatKind, Finding, Reason, ScreenResult, Verdict
+from afscreen.analysis.result import Finding, Reason, ScreenResult, Verdict
 
 NOT_A_DIAGNOSIS = "A screening result from a research prototype, not a diagnosis."
 URGENT = "Get a clinician now"
@@ -69,6 +69,7 @@ REASONS = {
         "Parts of the signal are missing", "Keep the fingers on the pads; check the sensor cable."
     ),
     Reason.MAYBE_FAST_AND_WIDE: ReasonWords("Could be a fast, wide rhythm"),
+    Reason.ANALYSIS_FAILED: ReasonWords("The analysis failed", "The ECG is saved."),
 }
 
 FINDINGS = {
@@ -81,10 +82,6 @@ FINDINGS = {
     Finding.ATRIAL_EXTRA_BEATS: "Atrial extra beats",
     Finding.WIDE_QRS: "Wide QRS",
 }
-
-#: The letter that marks an extra beat on a strip, and what the strip's key calls it.
-BEAT_LETTERS = {BeatKind.ATRIAL: "A", BeatKind.VENTRICULAR: "V"}
-BEAT_NAMES = {BeatKind.ATRIAL: "Atrial extra beat", BeatKind.VENTRICULAR: "Ventricular extra beat"}
 
 # The reasons that a finding already states, more exactly.
 _COVERS = {
@@ -99,8 +96,11 @@ _COVERS = {
 }
 
 
-def result_words(result: ScreenResult) -> ResultWords:
-    """What to tell people about a screen. Everything that shows a result takes its words here."""
+def result_words(result: ScreenResult, previous: Verdict | None = None) -> ResultWords:
+    """What to tell people about a screen. Everything that shows a result takes its words here.
+
+    `previous` is the verdict of the screen that this one repeats, if it does.
+    """
     covered = {reason for finding in result.findings for reason in _COVERS[finding]}
     named = [f"{FINDINGS[finding]}." for finding in result.findings]
     reasons = findings(tuple(reason for reason in result.reasons if reason not in covered))
@@ -108,7 +108,7 @@ def result_words(result: ScreenResult) -> ResultWords:
         lead=URGENT if result.urgent else "",
         headline=VERDICTS[result.verdict].headline,
         details=" ".join([*named, reasons]).strip(),
-        next_step=_next_step_for(result),
+        next_step=_next_step_for(result, previous),
     )
 
 
@@ -123,7 +123,7 @@ def next_step(verdict: Verdict, reasons: tuple[Reason, ...]) -> str:
     return f"{advice} {VERDICTS[verdict].next_step}".strip()
 
 
-def _next_step_for(result: ScreenResult) -> str:
+def _next_step_for(result: ScreenResult, previous: Verdict | None) -> str:
     if result.verdict is Verdict.UNREADABLE and (
         result.urgent or Reason.MAYBE_FAST_AND_WIDE in result.reasons
     ):
@@ -132,4 +132,6 @@ def _next_step_for(result: ScreenResult) -> str:
         return _URGENT_STEP
     if Finding.FLUTTER in result.findings:
         return VERDICTS[Verdict.AF].next_step
+    if result.verdict is previous is Verdict.INCONCLUSIVE:
+        return f"Inconclusive twice. {VERDICTS[Verdict.AF].next_step}"
     return next_step(result.verdict, result.reasons)

@@ -4,9 +4,9 @@ from afscreen import Finding, Reason, ScreenResult, Verdict
 from afscreen.present import wording
 
 
-def words(verdict, reasons, findings=(), urgent=False):
+def words(verdict, reasons, findings=(), urgent=False, previous=None):
     result = ScreenResult(verdict, reasons, {}, None, (), (), 0, "default-2", findings, urgent)
-    return wording.result_words(result)
+    return wording.result_words(result, previous)
 
 
 def test_every_verdict_and_reason_has_words():
@@ -51,3 +51,11 @@ def test_flutter_gets_a_12_lead_ecg(verdict):
 def test_noise_that_may_be_a_fast_wide_rhythm_sends_the_nurse_to_the_patient():
     said = words(Verdict.UNREADABLE, (Reason.NOISE, Reason.MAYBE_FAST_AND_WIDE))
     assert (said.lead, said.next_step) == ("", "Check the patient before screening again.")
+
+
+def test_a_second_inconclusive_screen_is_not_repeated_again():
+    call = Verdict.INCONCLUSIVE, (Reason.TOO_CLOSE,)
+    assert "Screen again" in words(*call, previous=Verdict.UNREADABLE).next_step
+    assert words(*call, previous=Verdict.INCONCLUSIVE).next_step == (
+        "Inconclusive twice. Get a 12-lead ECG and tell a clinician."
+    )
