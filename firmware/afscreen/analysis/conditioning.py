@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from afscreen.analysis.result import SCREEN_S
 from afscreen.analysis.samples import block_rows
 from afscreen_device.ecg.frontend import MV_PER_COUNT, SAMPLE_RATE_HZ
 from afscreen_gateware.common.arrays import (
@@ -18,7 +19,6 @@ from afscreen_gateware.common.arrays import (
 )
 
 FS = SAMPLE_RATE_HZ
-SCREEN_S = 30
 RAIL_MV = 1.5
 
 # The amplifier passes no DC, so a median further from zero than this is a recorder's offset.
@@ -44,6 +44,7 @@ GAP_MARGIN_S = 0.08
 # Smooths, and is more than 50 dB down at both 50 and 60 Hz. An IIR notch would ring after each QRS.
 LOW_PASS = signal.firwin(55, 39, fs=FS)
 _HIGH_PASS = signal.butter(3, 0.65, "highpass", fs=FS, output="sos")
+_HIGH_PASS_AT_REST = signal.sosfilt_zi(_HIGH_PASS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,10 +109,12 @@ def condition(view_mv: Floats) -> Trace:
 
 
 def _without_baseline(samples: Floats) -> Floats:
+    """SciPy's `sosfiltfilt` with even padding, without solving for the filter's start each time."""
     padding = min(len(samples) - 1, 2 * FS)
-    return np.ascontiguousarray(
-        signal.sosfiltfilt(_HIGH_PASS, samples, padtype="even", padlen=padding)
-    )
+    passed = np.concatenate([samples[padding:0:-1], samples, samples[-2 : -padding - 2 : -1]])
+    for _ in range(2):
+        passed = signal.sosfilt(_HIGH_PASS, passed, zi=_HIGH_PASS_AT_REST * passed[0])[0][::-1]
+    return np.ascontiguousarray(passed[padding : padding + len(samples)])
 
 
 def _fitted_to_range(view: Floats, lost: Mask) -> Floats:

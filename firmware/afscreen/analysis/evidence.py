@@ -6,6 +6,7 @@ import numpy as np
 
 from afscreen.analysis.network import Network, Singles
 from afscreen.analysis.observation import Observation
+from afscreen.analysis.samples import median
 from afscreen_gateware.common.arrays import Floats
 
 # The trace has nothing above 45 Hz, so every second sample is enough.
@@ -43,7 +44,7 @@ class Evidence:
 
         af_log_odds = interval_network(interval_input(seen.rhythm.rr_s)).item()
         return cls(
-            _compressed(waves).astype(np.float32),
+            compressed(waves).astype(np.float32),
             timing.astype(np.float32),
             np.array([*seen.features.values(), af_log_odds]),
         )
@@ -52,13 +53,13 @@ class Evidence:
 def interval_input(rr_s: Floats) -> Floats:
     """For each interval: its length against the usual one and the last one, and the usual one."""
     log_rr = np.log(rr_s)
-    usual = np.median(log_rr)
+    usual = median(log_rr)
     step = np.diff(log_rr, prepend=usual)
     return np.array(
         [
             3 * (log_rr - usual),
-            _compressed(3 * (log_rr - usual)),
-            _compressed(3 * step),
+            compressed(3 * (log_rr - usual)),
+            compressed(3 * step),
             np.full(len(rr_s), 3 * (usual + 0.25)),
         ]
     )
@@ -66,7 +67,7 @@ def interval_input(rr_s: Floats) -> Floats:
 
 def _per_beat(seen: Observation) -> Floats:
     rhythm, shapes = seen.rhythm, seen.shapes
-    usual_s = np.median(rhythm.rr_s)
+    usual_s = median(rhythm.rr_s)
     rr_s = np.where(rhythm.whole, np.diff(rhythm.beats_s), usual_s)
     before = interval_input(np.append(usual_s, rr_s))
     after = np.roll(before[1:3], -1, axis=1)
@@ -74,6 +75,6 @@ def _per_beat(seen: Observation) -> Floats:
     return np.vstack([before, after, 3 * unlike, shapes.p_likeness, np.ones(len(seen.beats))])
 
 
-def _compressed(values: Floats) -> Floats:
+def compressed(values: Floats) -> Floats:
     """Linear for waves as small as a P wave, and logarithmic for an artefact."""
     return np.arcsinh(10 * values) / 1.5

@@ -33,6 +33,12 @@ class Network:
         return np.asarray(self._session.run(None, feed)[0][0, :, 0, :], dtype=np.float64)
 
 
+def log_chances(scores: Floats) -> Floats:
+    """Log probabilities from scores for each class, which run along the first axis."""
+    lowered = scores - scores.max(axis=0)
+    return np.asarray(lowered - np.log(np.exp(lowered).sum(axis=0)))
+
+
 def load_network(path: Path) -> Network:
     onnx = path.read_bytes()
     try:

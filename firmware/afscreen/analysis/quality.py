@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from afscreen.analysis.conditioning import FS, Trace, device_view
 from afscreen.analysis.observation import Observation
 from afscreen.analysis.result import Reason
-from afscreen.analysis.samples import block_rows, checked
+from afscreen.analysis.samples import block_rows, checked, median
 
 # More than a third of a screen gone leaves less than the 20 s that a verdict needs.
 MAX_UNUSABLE_SHARE = 1 / 3
@@ -54,7 +54,7 @@ def signal_problem(seen: Observation) -> Reason | None:
         return Reason.TOO_SHORT
     if rate_bpm is None or rate_bpm < MIN_RATE_BPM or seen.shapes.qrs_mv < MIN_QRS_MV:
         return _why_no_beats(trace)
-    if rate_bpm > MAX_RATE_BPM or np.median(seen.shapes.twin_likeness) < MIN_TWIN_LIKENESS:
+    if rate_bpm > MAX_RATE_BPM or median(seen.shapes.twin_likeness) < MIN_TWIN_LIKENESS:
         return Reason.NOISE
     return None
 
@@ -72,8 +72,8 @@ def live_problem(ecg_mv: ArrayLike, fs: float) -> Reason | None:
     if not len(seen.beats) or seen.shapes.qrs_mv < MIN_QRS_MV:
         return _why_no_beats(trace)
     # At high rates the waves themselves fill the trace, but then the beats are alike.
-    alike = np.median(seen.shapes.twin_likeness)
-    floor = np.median(np.abs(np.diff(trace.clean_mv))) / seen.shapes.qrs_mv
+    alike = median(seen.shapes.twin_likeness)
+    floor = median(np.abs(np.diff(trace.clean_mv))) / seen.shapes.qrs_mv
     if (
         swing_mv > MAX_LIVE_SWING * seen.shapes.qrs_mv
         or (floor > MAX_LIVE_FLOOR and alike < 0.95)
@@ -84,5 +84,5 @@ def live_problem(ecg_mv: ArrayLike, fs: float) -> Reason | None:
 
 
 def _why_no_beats(trace: Trace) -> Reason:
-    swing_mv = np.median(np.ptp(block_rows(trace.clean_mv, FS), axis=1))
+    swing_mv = median(np.ptp(block_rows(trace.clean_mv, FS), axis=1))
     return Reason.NOISE if swing_mv > MIN_NOISE_MV else Reason.NO_BEATS

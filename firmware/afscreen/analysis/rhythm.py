@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afscreen.analysis.samples import median
 from afscreen_gateware.common.arrays import Floats, Indices, Mask
 
 # Fewer intervals than this give no rate to trust.
@@ -38,7 +39,7 @@ class Rhythm:
     @property
     def irregular(self) -> Mask:
         """Judged by the median interval, which a missed or an extra beat doesn't move."""
-        usual_s = float(np.median(self.rr_s)) if self.whole.any() else 0.0
+        usual_s = float(median(self.rr_s)) if self.whole.any() else 0.0
         return self.irregular_beats(usual_s, IRREGULAR_DEVIATION)
 
     def irregular_beats(self, usual_s: float, deviation: float) -> Mask:
@@ -63,7 +64,7 @@ def interval_features(rr_s: Floats) -> dict[str, float]:
 
     Needs at least `MIN_INTERVALS` intervals.
     """
-    usual = float(np.median(rr_s))
+    usual = float(median(rr_s))
     rr = rr_s / usual
     step = np.abs(np.diff(rr))
     early = premature(rr_s)
@@ -97,7 +98,8 @@ def interval_features(rr_s: Floats) -> dict[str, float]:
 
 def quantiles(name: str, values: Floats, percents: tuple[int, ...]) -> dict[str, float]:
     ordered = np.sort(values)
-    found = np.interp(np.array(percents) / 100 * (len(ordered) - 1), range(len(ordered)), ordered)
+    places = [percent / 100 * (len(ordered) - 1) for percent in percents]
+    found = np.interp(places, np.arange(len(ordered)), ordered)
     return {f"{name}_p{p}": float(value) for p, value in zip(percents, found, strict=True)}
 
 
@@ -110,7 +112,7 @@ def _repetition(rr: Floats) -> dict[str, float]:
         features[f"rr_correlation_{lag}"] = (
             centred[lag:] @ centred[:-lag] / (centred @ centred + 1e-4)
         )
-        lag_steps.append(np.median(np.abs(rr[lag:] - rr[:-lag])))
+        lag_steps.append(median(np.abs(rr[lag:] - rr[:-lag])))
     features["rr_best_lag_step"] = min(lag_steps)
     apart = np.abs(rr[:, None] - rr)
     np.fill_diagonal(apart, np.inf)

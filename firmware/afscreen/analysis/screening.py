@@ -34,7 +34,7 @@ def screen(
 
     Args:
         ecg_mv: Millivolts at the skin. NaN marks a missing sample.
-        fs: Samples a second, from 100 to 2,000.
+        fs: Samples a second, from 100 to 20,000.
         method: `default`, or `classic` for the paper's algorithm.
         thresholds: Used by the classic method only.
         model: One from `afscreen train`, in place of the shipped one.

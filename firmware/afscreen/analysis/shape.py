@@ -8,20 +8,21 @@ from scipy import signal
 
 from afscreen.analysis.conditioning import FS, Trace
 from afscreen.analysis.rhythm import quantiles
-from afscreen.analysis.samples import block_rows, snippets
+from afscreen.analysis.samples import block_rows, median, snippets
 from afscreen_gateware.common.arrays import Floats, Indices, convolved
 
-_TINY = 1e-9
+TINY = 1e-9
 
 
-def _span(start_ms: int, stop_ms: int) -> Indices:
+def span(start_ms: int, stop_ms: int) -> Indices:
+    """The offsets, in samples, of a stretch around a beat."""
     return np.arange(start_ms * FS // 1000, stop_ms * FS // 1000)
 
 
-QRS = _span(-60, 80)
-P_WAVE = _span(-280, -60)
-T_WAVE = _span(100, 400)
-BEAT = _span(-300, 460)
+QRS = span(-60, 80)
+P_WAVE = span(-280, -60)
+T_WAVE = span(100, 400)
+BEAT = span(-300, 460)
 # The waves of the atria are slow; this keeps them and drops most muscle noise.
 _ATRIAL_TAPS = signal.firwin(31, 16, fs=FS)
 # Beats that match the usual one at least this well are of its kind.
@@ -37,15 +38,10 @@ class BeatShapes:
 
     @classmethod
     def of(cls, trace: Trace, beats: Indices) -> "BeatShapes":
-        usual = np.median(snippets(trace.clean_mv, beats, QRS), axis=0)
+        usual = median(snippets(trace.clean_mv, beats, QRS))
         upright = trace.clean_mv if usual.max() >= -usual.min() else -trace.clean_mv
         usual = usual if upright is trace.clean_mv else -usual
-        shifts = _span(-40, 44)
-        wide = snippets(upright, beats, np.arange(QRS[0] + shifts[0], QRS[-1] + shifts[-1] + 1))
-        fits = np.lib.stride_tricks.sliding_window_view(wide, len(QRS), axis=1) @ (
-            usual - usual.mean()
-        )
-        return cls(upright, np.clip(beats + shifts[fits.argmax(axis=1)], 0, len(upright) - 1))
+        return cls(upright, aligned(upright, beats, usual))
 
     @cached_property
     def complexes(self) -> Floats:
@@ -53,32 +49,33 @@ class BeatShapes:
 
     @cached_property
     def qrs_mv(self) -> float:
-        return float(np.median(np.ptp(self.complexes, axis=1))) + _TINY
+        return float(median(np.ptp(self.complexes, axis=1))) + TINY
 
     @cached_property
     def likeness(self) -> Floats:
         """Each QRS complex's correlation with the usual one."""
-        return unit_rows(self.complexes) @ unit_rows(np.median(self.complexes, axis=0))
+        return unit_rows(self.complexes) @ unit_rows(median(self.complexes))
 
     @cached_property
     def twin_likeness(self) -> Floats:
         """Each beat's correlation with the one most like it. Ectopic beats have twins."""
-        rows = unit_rows(snippets(self.upright_mv, self.beats, _span(-120, 240)))
+        rows = unit_rows(snippets(self.upright_mv, self.beats, span(-120, 240)))
         pairs = rows @ rows.T
         np.fill_diagonal(pairs, -1)
         return np.asarray(pairs.max(axis=1))
 
     @cached_property
     def usual_beat_mv(self) -> Floats:
-        return np.asarray(np.median(snippets(self.upright_mv, self.beats, BEAT), axis=0))
+        return median(snippets(self.upright_mv, self.beats, BEAT))
 
     @cached_property
     def repeated_mv(self) -> Floats:
         """The trace as it would be if each beat were the usual one and there were no noise."""
-        times = np.arange(len(self.upright_mv))
+        length = len(self.upright_mv)
         rr = np.diff(self.beats)
-        handovers = self.beats[1:] - np.minimum(-BEAT[0], 2 * rr // 5)
-        since = times - self.beats[np.searchsorted(handovers, times, side="right")]
+        handovers = np.maximum.accumulate(self.beats[1:] - np.minimum(-BEAT[0], 2 * rr // 5))
+        owned = np.diff(np.concatenate([[0], handovers, [length]]))
+        since = np.arange(length) - np.repeat(self.beats, owned)
         return np.asarray(self.usual_beat_mv.take(since - BEAT[0], mode="clip"))
 
     @cached_property
@@ -97,9 +94,19 @@ class BeatShapes:
         return np.asarray(np.sum(rows * unit_rows(rows.sum(axis=0) - rows), axis=1))
 
 
+def aligned(upright_mv: Floats, beats: Indices, usual_qrs: Floats) -> Indices:
+    """Each beat, moved by up to 40 ms to where it best matches the usual QRS complex."""
+    shifts = span(-40, 44)
+    wide = snippets(upright_mv, beats, np.arange(QRS[0] + shifts[0], QRS[-1] + shifts[-1] + 1))
+    windows = np.lib.stride_tricks.sliding_window_view(wide, len(QRS), axis=1)
+    fits = windows @ (usual_qrs - usual_qrs.mean())
+    return np.asarray(np.clip(beats + shifts[fits.argmax(axis=1)], 0, len(upright_mv) - 1))
+
+
 def unit_rows(rows: Floats) -> Floats:
-    centred = rows - rows.mean(axis=-1, keepdims=True)
-    return np.asarray(centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + _TINY))
+    """Each row without its mean and of length 1, so that products of rows are correlations."""
+    centred = rows - rows.sum(axis=-1, keepdims=True) / rows.shape[-1]
+    return np.asarray(centred / (np.sqrt(np.square(centred).sum(axis=-1, keepdims=True)) + TINY))
 
 
 def shape_features(trace: Trace, shapes: BeatShapes) -> dict[str, float]:
@@ -116,7 +123,7 @@ def _detrended(rows: Floats) -> Floats:
 
 def _usual_beat(shapes: BeatShapes) -> dict[str, float]:
     beat = shapes.usual_beat_mv / shapes.qrs_mv
-    slope = np.abs(np.gradient(beat))[_span(-120, 140) - BEAT[0]]
+    slope = np.abs(np.gradient(beat))[span(-120, 140) - BEAT[0]]
     qrs, t_wave = beat[QRS - BEAT[0]], beat[T_WAVE - BEAT[0]]
     features = {
         "qrs_slope": slope.max(),
@@ -137,34 +144,35 @@ def _usual_beat(shapes: BeatShapes) -> dict[str, float]:
 
 
 def _p_waves(shapes: BeatShapes) -> dict[str, float]:
-    usual = np.median(shapes.p_waves, axis=0)
-    scatter = np.median(np.abs(shapes.p_waves - usual)) + _TINY
+    usual = median(shapes.p_waves)
+    scatter = median(np.abs(shapes.p_waves - usual).ravel()) + TINY
     # After a long interval the last T wave is over, so what remains is atrial.
     rr = np.diff(shapes.beats)
-    late = 1 + np.flatnonzero(rr >= np.median(rr))
-    close = _detrended(snippets(shapes.atrial_mv, shapes.beats[late], _span(-220, -72)))
-    close_usual = np.median(close, axis=0)
+    late = 1 + np.flatnonzero(rr >= median(rr))
+    close = _detrended(snippets(shapes.atrial_mv, shapes.beats[late], span(-220, -72)))
+    close_usual = median(close)
     return quantiles("p_likeness", shapes.p_likeness, (10, 25, 50, 75)) | {
         "p_height": np.ptp(usual) / shapes.qrs_mv,
         "p_clarity": np.ptp(usual) / scatter,
         "p_time": usual[5:-3].argmax(),
-        "p_balance": (usual.max() + usual.min()) / (np.ptp(usual) + _TINY),
+        "p_balance": (usual.max() + usual.min()) / (np.ptp(usual) + TINY),
         "p_jitter": np.mean(np.abs(shapes.p_waves.argmax(axis=1) - usual.argmax()) > 4),
-        "p_late_likeness": np.median(shapes.p_likeness[late]),
+        "p_late_likeness": median(shapes.p_likeness[late]),
         "p_late_height": np.ptp(close_usual) / shapes.qrs_mv,
         "p_late_bump": close_usual[4:-4].max() / shapes.qrs_mv,
-        "p_late_clarity": np.ptp(close_usual) / (np.median(np.abs(close - close_usual)) + _TINY),
+        "p_late_clarity": np.ptp(close_usual)
+        / (median(np.abs(close - close_usual).ravel()) + TINY),
     }
 
 
 def _odd_beats(shapes: BeatShapes) -> dict[str, float]:
     heights = np.ptp(shapes.complexes, axis=1) / shapes.qrs_mv
     odd = shapes.likeness < SAME_SHAPE
-    rr = np.diff(shapes.beats) / max(float(np.median(np.diff(shapes.beats))), 1)
+    rr = np.diff(shapes.beats) / max(float(median(np.diff(shapes.beats))), 1)
     # The beat that is earliest against its neighbours: a true extra beat, or noise in between?
     earliest = int(np.argmin(rr[:-1] - rr[1:]))
     # Intervals among clean beats of the usual shape, which neither noise nor ectopy disturbs.
-    trusted = shapes.likeness > min(0.9, float(np.median(shapes.likeness)))
+    trusted = shapes.likeness > min(0.9, float(median(shapes.likeness)))
     both = trusted[1:] & trusted[:-1]
     steps = np.abs(np.diff(rr))[both[1:] & both[:-1]]
     features = {
@@ -192,7 +200,7 @@ def _between_beats(trace: Trace, shapes: BeatShapes) -> dict[str, float]:
     rest.put(shapes.beats[:, None] + QRS, 0, mode="clip")
     blocks = block_rows(rest, 2 * FS)
     spectra = np.abs(np.fft.rfft(blocks * np.hanning(blocks.shape[1]), 2 * FS)) ** 2
-    power = np.median(spectra, axis=0) + _TINY  # Two bins to the hertz.
+    power = median(spectra) + TINY  # Two bins to the hertz.
     features = {
         f"rest_{low}_{high}_hz": np.log(power[2 * low : 2 * high].sum())
         for low, high in ((1, 4), (4, 9), (9, 15), (15, 35))
@@ -208,7 +216,7 @@ def _noise(trace: Trace, shapes: BeatShapes) -> dict[str, float]:
     slope = np.diff(usable)
     peaks = np.ptp(block_rows(usable, 2 * FS), axis=1) / shapes.qrs_mv
     return quantiles("block_peak", peaks, (10, 50, 75, 100)) | {
-        "kurtosis": np.mean(np.square(usable**2)) / (np.mean(usable**2) ** 2 + _TINY**2),
-        "slope_kurtosis": np.mean(np.square(slope**2)) / (np.mean(slope**2) ** 2 + _TINY**2),
-        "slope_floor": np.median(np.abs(slope)) / shapes.qrs_mv,
+        "kurtosis": np.mean(np.square(usable**2)) / (np.mean(usable**2) ** 2 + TINY**2),
+        "slope_kurtosis": np.mean(np.square(slope**2)) / (np.mean(slope**2) ** 2 + TINY**2),
+        "slope_floor": median(np.abs(slope)) / shapes.qrs_mv,
     }

@@ -1,11 +1,12 @@
 """Boosted decision trees as plain arrays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from afscreen_gateware.common.arrays import Floats
+from afscreen_gateware.common.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,20 @@ class Trees:
 
     def scores(self, features: Floats) -> Floats:
         """The log odds of each class, up to a constant, for one row of features."""
-        nodes = self.roots
-        while True:
-            above = features[self.feature[nodes]] > self.threshold[nodes]
-            following = self.children[nodes, above.astype(np.intp)]
-            if np.array_equal(following, nodes):
-                return np.asarray(self.value[nodes].sum(axis=0, dtype=np.float64))
-            nodes = following
+        nodes = self.roots.ravel().astype(np.intp)
+        feature, threshold, children, depth = self._walk
+        for _ in range(depth):
+            nodes = children.take(
+                2 * nodes + (features.take(feature.take(nodes)) > threshold.take(nodes))
+            )
+        leaves = self.value.take(nodes).reshape(self.roots.shape)
+        return np.asarray(leaves.sum(axis=0, dtype=np.float64))
+
+    @cached_property
+    def _walk(self) -> tuple[Indices, Floats, Indices, int]:
+        """The arrays in the types that NumPy indexes fastest, and the deepest tree's depth."""
+        level, depth = self.roots.ravel(), 0
+        while len(level := self.children[level[self.children[level, 0] != level]].ravel()):
+            depth += 1
+        children = self.children.ravel().astype(np.intp)
+        return self.feature.astype(np.intp), self.threshold.astype(np.float64), children, depth

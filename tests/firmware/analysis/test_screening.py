@@ -12,7 +12,7 @@ WITHHELD = (Verdict.UNREADABLE, Verdict.INCONCLUSIVE)
 
 
 @both_methods
-@pytest.mark.parametrize("fs", [100, 128, 248.75, 250, 300, 512.844, 2000])
+@pytest.mark.parametrize("fs", [100, 128, 248.75, 250, 300, 512.844, 2000, 20_000])
 def test_sinus_and_af_are_told_apart_at_any_sample_rate(method, fs):
     sinus = screen(sinus_ecg(70, fs), fs, method)
     assert (sinus.verdict, sinus.reasons) == (Verdict.SINUS, (Reason.REGULAR,))
