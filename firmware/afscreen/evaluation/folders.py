@@ -1,23 +1,32 @@
-"""Labelled folders: short records with a REFERENCE.csv, or long ones with rhythm annotations."""
+"""Labelled folders: short records with one label each, or long ones with rhythm annotations."""
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import wfdb
 
-from afscreen.analysis.conditioning import SCREEN_S
-from afscreen.analysis.samples import MAX_FS, MIN_FS
+from afscreen.analysis.result import SCREEN_S, BeatKind
 from afscreen.errors import AfscreenError
 from afscreen.evaluation import splits
 from afscreen.evaluation.annotations import read_annotations
 from afscreen.evaluation.reference import Label, find_reference, read_reference
+from afscreen.evaluation.resting import DEVICE_LEAD, Resting, is_resting_set, resting_records
+from afscreen.evaluation.rhythms import RhythmGroup
 from afscreen.recordings import read_recording
 from afscreen_gateware.common.arrays import Floats
 
 # Two of the MIT-BIH Arrhythmia Database's records are of one man.
 _SAME_PATIENT = {"202": "201"}
+# The AF Termination Challenge's folders, in which every record is a minute of AF.
+_AF_MINUTES = ("learning-set", "test-set-a", "test-set-b")
+_GROUPS = {
+    Label.AF: RhythmGroup.AF,
+    Label.NORMAL: RhythmGroup.SINUS,
+    Label.OTHER: RhythmGroup.OTHER,
+    Label.NOISY: RhythmGroup.NOISE,
+}
 
 
 @dataclass(frozen=True)
@@ -29,12 +38,14 @@ class Record:
         patient: The record's own name unless more is known. Copies share the first one's.
         fingerprint: A hash of the signal file, which a new name or folder doesn't change.
         label: None if the record has annotations instead.
+        resting: What was noted of a resting 12-lead ECG.
     """
 
     path: Path
     patient: str
     fingerprint: str
     label: Label | None = None
+    resting: Resting | None = None
 
     @property
     def fingerprints(self) -> set[str]:
@@ -50,56 +61,81 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """What one screen would see. `beats_s` count from its start, and are None if not known."""
+    """What one screen would see.
+
+    Attributes:
+        label: None where the AF answer is not scored: in flutter, and where AF starts or ends.
+        beats_s: From the window's start; None if not known.
+        extra_beats: How many there are of each kind; empty if not known.
+    """
 
     ecg_mv: Floats
     fs: float
     label: Label | None
     beats_s: Floats | None = None
+    rhythm: RhythmGroup | None = None
+    extra_beats: Mapping[BeatKind, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Listed:
+    name: str
+    patient: str | None
+    label: Label | None = None
+    resting: Resting | None = None
 
 
 def read_folder(folder: Path) -> list[Record]:
     if not folder.is_dir():
         raise AfscreenError(f"{folder} is not a folder")
-    listed: list[tuple[str, str | None, Label | None]]
-    if reference := find_reference(folder):
-        listed = [(row.record, row.patient, row.label) for row in read_reference(reference)]
-    else:
-        names = sorted(path.stem for path in folder.glob("*.atr"))
-        listed = [(n, _SAME_PATIENT.get(n), None) for n in names if signal_file(folder / n)]
+    listed = _listed(folder)
     if not listed:
         raise AfscreenError(
-            f"{folder} is not labelled: it needs WFDB signals with a REFERENCE.csv or .atr files"
+            f"{folder} is not labelled: it needs WFDB signals with a REFERENCE.csv or .atr files, "
+            "or the layout of chapman, ptbxl or aftdb"
         )
     records = []
     patients: dict[str, str] = {}
-    for name, patient, label in sorted(listed, key=lambda entry: entry[0]):
-        signal = signal_file(folder / name)
+    for entry in sorted(listed, key=lambda entry: entry.name):
+        path = folder / entry.name
+        signal = _resting_signal_file(path) if entry.resting else signal_file(path)
         if signal is None:
-            raise AfscreenError(f"{reference} lists {name}, but its .hea or signal file is missing")
+            raise AfscreenError(
+                f"{folder} lists {entry.name}, but its .hea or signal file is missing"
+            )
         digest = fingerprint(signal)
-        owner = patients.setdefault(digest, patient or name)
-        records.append(Record(folder / name, owner, digest, label))
+        owner = patients.setdefault(digest, entry.patient or entry.name)
+        records.append(Record(path, owner, digest, entry.label, entry.resting))
     return records
+
+
+def is_af_minutes(folder: Path) -> bool:
+    return any((folder / name).is_dir() for name in _AF_MINUTES)
 
 
 def windows(record: Record, lead: str | None = None) -> Iterator[Window]:
     """The first 30 s of a record with one label, or each whole 30 s of an annotated one."""
-    recording = read_recording(f"{record.path}.hea", lead=lead)
+    resting = record.resting
+    recording = read_recording(f"{record.path}.hea", lead=lead or (resting and DEVICE_LEAD))
     fs = recording.fs
-    if not MIN_FS <= fs <= MAX_FS:
-        raise AfscreenError(f"{record.path} is sampled at {fs:g} Hz; 100 to 2,000 Hz is needed")
     length = round(SCREEN_S * fs)
     if record.label:
-        yield Window(recording.ecg_mv[:length], fs, record.label)
+        rhythm = resting.rhythm if resting else _GROUPS[record.label]
+        label = None if rhythm is RhythmGroup.FLUTTER else record.label
+        yield Window(recording.ecg_mv[:length], fs, label, rhythm=rhythm)
         return
     annotations = read_annotations(record.path)
     for start in range(0, len(recording.ecg_mv) - length + 1, length):
         span_s = start / fs, (start + length) / fs
         countable = annotations.has_countable_beats(*span_s)
-        beats_s = annotations.beats_in(*span_s) - span_s[0] if countable else None
-        samples = recording.ecg_mv[start : start + length]
-        yield Window(samples, fs, annotations.label(*span_s), beats_s)
+        yield Window(
+            recording.ecg_mv[start : start + length],
+            fs,
+            annotations.label(*span_s),
+            annotations.beats_in(*span_s) - span_s[0] if countable else None,
+            annotations.group(*span_s),
+            annotations.extra_beats(*span_s) if countable else {},
+        )
 
 
 def signal_file(record: Path) -> Path | None:
@@ -116,3 +152,31 @@ def signal_file(record: Path) -> Path | None:
 def fingerprint(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+def _listed(folder: Path) -> list[_Listed]:
+    if reference := find_reference(folder):
+        return [_Listed(row.record, row.patient, row.label) for row in read_reference(reference)]
+    if is_resting_set(folder):
+        return [
+            _Listed(name, who, noted.label, noted) for name, who, noted in resting_records(folder)
+        ]
+    if is_af_minutes(folder):
+        headers = [header for name in _AF_MINUTES for header in (folder / name).glob("*.hea")]
+        return [
+            _Listed(f"{header.parent.name}/{header.stem}", _af_patient(header.stem), Label.AF)
+            for header in headers
+        ]
+    names = [path.stem for path in folder.glob("*.atr")]
+    return [_Listed(name, _SAME_PATIENT.get(name)) for name in names if signal_file(folder / name)]
+
+
+def _af_patient(record: str) -> str:
+    """Record `t01` continues `s01`. Test set B holds pairs too but doesn't say which, so all of it
+    counts as one patient."""
+    return "aftdb-b" if record.startswith("b") else f"aftdb-{record.replace('t', 's')}"
+
+
+def _resting_signal_file(record: Path) -> Path | None:
+    """Found by its name: these sets have tens of thousands of headers, which are slow to parse."""
+    return next(filter(Path.is_file, (Path(f"{record}.dat"), Path(f"{record}.mat"))), None)

@@ -79,7 +79,7 @@ def _add_folder(folder: Path, sources: Sources) -> None:
     if find_reference(folder):
         sources.clips += [record for record in read_folder(folder) if not record.held_out]
     elif all(folder / name in records for name in NOISE_RECORDS):
-        sources.noise = _noise(folder)
+        sources.noise = read_noise(folder)
         sources.seen |= _fingerprints(folder / name for name in NOISE_RECORDS)
     elif annotated and not any(map(signal_file, annotated)):
         sources.rhythms += map(read_annotations, annotated)
@@ -115,7 +115,7 @@ def _leads(record: Path) -> Floats:
     return np.array([resampled(lead.ecg_mv, lead.fs, FS) for lead in leads])
 
 
-def _noise(folder: Path) -> Noise:
+def read_noise(folder: Path) -> Noise:
     leads = [lead for name in NOISE_RECORDS for lead in _leads(folder / name)]
     return Noise(tuple(lead[: int(NOISE_SHARE * len(lead))] for lead in leads))
 
