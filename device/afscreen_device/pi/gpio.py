@@ -4,13 +4,18 @@ Inputs are polled: edge detection fails in RPi.GPIO from kernel 6.6, while polli
 in rpi-lgpio alike.
 """
 
+import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from afscreen_device.errors import DeviceError
+from afscreen_device.permissions import access_advice
 from afscreen_device.pi.pins import Pin
+
+_CHIP = Path("/dev/gpiochip0")
 
 
 @contextmanager
@@ -19,11 +24,19 @@ def _plain_errors() -> Iterator[None]:
         yield
     except ImportError:
         raise DeviceError("The GPIO library is missing: install afscreen's `pi` extra.") from None
-    except Exception as error:  # lgpio has a class of its own, and RPi.GPIO uses RuntimeError.
+    except FileNotFoundError as error:  # lgpio could not make its pipe, and then looks for it.
         raise DeviceError(
-            f"The GPIO pins can't be used ({error}): check that this is a Raspberry Pi, that the "
-            "user is in the gpio group and that no other program holds them."
+            f"The GPIO library can't make its file {error.filename} here: run this from a folder "
+            "that this user may write to."
         ) from error
+    except Exception as error:  # lgpio has a class of its own, and RPi.GPIO uses RuntimeError.
+        raise DeviceError(f"The GPIO pins can't be used ({error}): {_advice()}.") from error
+
+
+def _advice() -> str:
+    if _CHIP.exists() and not os.access(_CHIP, os.R_OK | os.W_OK):
+        return f"{_CHIP} is closed to this user; {access_advice(str(_CHIP))}"
+    return "check that this is a Raspberry Pi, and that no other program holds them"
 
 
 class Gpio:
