@@ -1,5 +1,6 @@
 """The daemon's socket: its clients, their commands and the replies."""
 
+import select
 import socket
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Future
@@ -61,6 +62,13 @@ class Server:
                 client.send(_carry_out(line, handlers, client))
             _send_ready_replies(client)
         self._clients = [client for client in self._clients if not client.stream.closed]
+
+    def wait(self, timeout_s: float) -> None:
+        """Sleep until a client comes or speaks. It returns at once while one is owed anything."""
+        streams = [client.stream for client in self._clients]
+        is_owed = any(client.unanswered for client in self._clients)
+        if not is_owed and not any(stream.closed or stream.has_backlog for stream in streams):
+            select.select([self._listener, *streams], [], [], timeout_s)
 
     def close(self) -> None:
         for client in self._clients:

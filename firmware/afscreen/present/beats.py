@@ -45,6 +45,22 @@ def _scaled(label: str, beat: Sequence[float], pen: Pen) -> Line:
     return Line(label, tuple(times_ms[shown].tolist()), tuple(percents.tolist()), pen)
 
 
+def ecg_overlay_chart(
+    first: Sequence[float], latest: Sequence[float], fs: float, r_wave_s: float
+) -> Chart:
+    """Two typical ECG beats in millivolts, each with its R wave `r_wave_s` from its start."""
+    lines = []
+    for label, beat, pen in (("First beat", first, Pen.SECOND), ("Latest beat", latest, Pen.FIRST)):
+        if len(beat):
+            times_ms = 1000 * (np.arange(len(beat)) / fs - r_wave_s)
+            levels_mv = np.asarray(beat) - np.median(beat)
+            lines.append(Line(label, tuple(times_ms.tolist()), tuple(levels_mv.tolist()), pen))
+    ticks = tuple((at_ms, f"{at_ms} ms") for at_ms in (-200, 0, 200, 400))
+    x = Axis(-1000 * r_wave_s, 1000 * (len(first) / fs - r_wave_s), ticks, "Time from the R wave")
+    levels = [level for line in lines for level in line.y if level is not None]
+    return Chart("Beat shape, mV", x, value_axis(levels, [0]), tuple(lines))
+
+
 def signal_chart(title: str, levels: Sequence[float], fs: float, alarm_s: float | None) -> Chart:
     """A stretch of signal as it was sampled, with a mark `alarm_s` from its start. NaN is a gap."""
     values = tuple(None if np.isnan(level) else float(level) for level in levels)

@@ -38,6 +38,13 @@ class LineStream:
     def closed(self) -> bool:
         return self._socket.fileno() < 0
 
+    @property
+    def has_backlog(self) -> bool:
+        return bool(self._backlog)
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
     def close(self) -> None:
         self._socket.close()
 
