@@ -16,11 +16,14 @@ def danger(context: Context) -> str:
     return interlock.problem if interlock else ""
 
 
-def check_may_record(context: Context, patient_code: str) -> None:
-    """Raise AfscreenError, with the reason, unless a recording of this patient may start."""
+def check_may_record(context: Context, patient_code: str, *, must_save: bool = True) -> None:
+    """Raise AfscreenError, with the reason, unless a recording of this patient may start.
+
+    A monitor need not save: it is there for its alarms, so a full disk does not keep it off.
+    """
     for status in (
         context.state(Interlock),
-        context.state(StoreStatus),
+        context.state(StoreStatus) if must_save else None,
         context.state(SensorStatus),
     ):
         if status and status.problem:
