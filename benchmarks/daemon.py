@@ -44,10 +44,10 @@ def peak_mb(process: psutil.Process) -> float:
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
-def start(stack: ExitStack, *arguments: str) -> psutil.Process:
-    """Run Python on `arguments` and the port of a new twin that is being touched."""
+def start(stack: ExitStack, *arguments: str, touching: bool = True) -> psutil.Process:
+    """Run Python on `arguments` and the port of a new twin."""
     patient = SimulatedPatient()
-    patient.touching = True
+    patient.touching = touching
     sensor = stack.enter_context(SimulatedSensor(patient))
     child = stack.enter_context(subprocess.Popen([sys.executable, *arguments, str(sensor.port)]))
     stack.callback(child.terminate)

@@ -45,6 +45,20 @@ def test_a_sound_device_passes_with_each_generator(virtual, tmp_path, model):
     assert page.count('<img src="data:image/svg+xml') == 1
 
 
+@pytest.mark.parametrize("supply_v", [4.75, 5.25])
+def test_gain_and_each_rail_are_right_on_any_usb_supply(virtual, supply_v):
+    run = virtual("--supply", supply_v, "--only", "gain,clipping*", "--json")
+    measured = {check["name"]: check["measured"] for check in run.objects}
+    assert run.code == 0
+    assert measured["gain"] == pytest.approx(100, abs=1)
+    assert (measured["clipping_lower"], measured["clipping_upper"]) == (-1.5, 1.5)
+
+
+def test_a_supply_past_what_the_driver_follows_fails_the_rail_that_moves(virtual):
+    run = virtual("--supply", 5.5, "--only", "clipping_*er", "--json")
+    assert [check["name"] for check in run.objects if not check["passed"]] == ["clipping_upper"]
+
+
 @pytest.mark.parametrize(
     ("fault", "name"), [("gain", "gain"), ("clock", "sample_rate"), ("drop", "lost_frames")]
 )
@@ -55,7 +69,7 @@ def test_a_fault_fails_its_own_check_and_no_other(virtual, tmp_path, fault, name
     assert [check["name"] for check in run.objects if not check["passed"]] == [name]
     assert run.err.endswith(f"afscreen: failed: {name}\n")
     suite, cases = junit(tmp_path)
-    assert (suite.get("tests"), suite.get("failures")) == ("7", "1")
+    assert (suite.get("tests"), suite.get("failures")) == ("9", "1")
     assert suite.get("name") == "afscreen.hil.simulated"
     assert [each for each, first in cases.items() if first.tag == "failure"] == [name]
 
@@ -77,6 +91,8 @@ def test_the_list_needs_no_bench(hil):
     [
         (["--only", "gian"], "no check is called 'gian': choose from gain, "),
         (["--bench", "absent.toml"], "absent.toml is not a bench file"),
+        (["--supply", "3.3"], "--supply must be 4.5 to 5.5 volts"),
+        (["--bench", "absent.toml", "--supply", "5"], "for `--bench virtual` only"),
         (["--bench", "absent.toml", "--fault", "gain"], "for `--bench virtual` only"),
     ],
 )

@@ -145,3 +145,16 @@ def test_each_unit_is_hardened(installed, unit):
     """On systemd's scale a unit with no hardening is exposed 96 in 100."""
     verdict = analyse(installed, "security", "--offline=true", "--threshold=30", unit)
     assert verdict.returncode == 0, verdict.stdout[-300:] + verdict.stderr
+
+
+def test_the_choice_of_the_fpgas_tools_is_kept_until_it_is_taken_back(root, quick, capfd):
+    def has_tools(*options):
+        run(root, *options)
+        return (root / "opt/afscreen/current").resolve().name.endswith("-gateware")
+
+    assert not has_tools()
+    assert "yosys" not in capfd.readouterr().out
+    assert has_tools("--gateware")
+    assert "yosys" in capfd.readouterr().out
+    assert has_tools()
+    assert not has_tools("--no-gateware")

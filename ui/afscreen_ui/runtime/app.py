@@ -1,6 +1,8 @@
 """The touchscreen's loop: input and the daemon's events in, changed frames out."""
 
 import math
+import time
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -35,9 +37,9 @@ def run(socket_path: Path) -> None:
 
 
 class App:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, clock: Callable[[], float] = time.monotonic) -> None:
         self._redraw = Redraw()
-        self.shell = Shell(Device(_Noticed(connection, self._redraw)), set_dimmed)
+        self.shell = Shell(Device(_Noticed(connection, self._redraw), clock), set_dimmed)
         self._display = open_display(self.shell.size)
         self._watchdog = Watchdog()
         self._fed_at_s = -math.inf
