@@ -21,6 +21,7 @@ MOVED = {
     "afscreen.paths": "afscreen.system.paths",
     "afscreen.screen_record": "afscreen.records.screen",
     "afscreen.strip": "afscreen.present.filtering",
+    "afscreen.upload.wire": "afscreen.mysql.records",
     "afscreen.wording": "afscreen.present.wording",
     "afscreen_ui.alarm": "afscreen_ui.overlays.alarm",
     "afscreen_ui.app": "afscreen_ui.runtime.app",
