@@ -18,8 +18,10 @@ import psutil
 from afscreen.mysql import Address, connect
 from afscreen.mysql.accounts import add_device
 from afscreen.store import Store
+from afscreen.store.columns import Columns
+from afscreen.store.kinds import KIND_IN
 from afscreen.store.outbox import backlog
-from afscreen.store.rows import Columns, insert
+from afscreen.store.records import add_row
 from afscreen.store.screens import to_columns
 from afscreen.upload.drain import drain
 from tests.mariadb import query, running_mariadb
@@ -68,7 +70,7 @@ def measure_uploader(admin: Address, screens: list[list[Columns]]) -> Cost:
         for store, rows in zip(stores, screens, strict=True):
             with store.writing() as db:
                 for row in rows:
-                    insert(db, "screens", row)
+                    add_row(db, KIND_IN["screens"], row)
 
         def send(device: int) -> None:
             sum(drain(stores[device], accounts[device], timeout_s=TIMEOUT_S))

@@ -16,9 +16,8 @@ import pytest
 import trustme
 
 from afscreen.mysql import Address, ServerError, connect
+from afscreen.mysql.records import add_record
 from afscreen.mysql.setup import init_database
-from afscreen.store import monitoring, screens
-from afscreen.upload.wire import add_statement
 from tests.records import screen_record
 
 DEVICE_ID = "d" * 32
@@ -142,10 +141,7 @@ def send(address, *records, device_id=DEVICE_ID):
     """Add screens and the monitors' records as the uploader does, a session before its own."""
     with connect(address) as db:
         for record in records:
-            if table := monitoring.TABLES.get(type(record)):
-                db.execute(add_statement(db, device_id, table, monitoring.to_columns(record)))
-            else:
-                db.execute(add_statement(db, device_id, "screens", screens.to_columns(record)))
+            add_record(db, record, device_id)
 
 
 def fill_screens(address, count, devices=100, patients=20_000):
@@ -163,11 +159,13 @@ def fill_screens(address, count, devices=100, patients=20_000):
     with connect(address, timeout_s=_WAIT_S) as db:
         db.execute("CREATE TEMPORARY TABLE samples SELECT * FROM screens WHERE id IN %s", (ids,))
         db.execute("DELETE FROM screens WHERE id IN %s", (ids,))
-        for first in range(0, count, 2000):
+        for first in range(0, count, 1000):  # MariaDB and MySQL both recurse that deep.
             db.execute(
                 f"INSERT INTO screens (id, device_id, patient_code, {copied})"
-                " SELECT MD5(CONCAT(%s, seq)), LOWER(LPAD(HEX(CRC32(seq) MOD %s), 32, '0')),"
-                f" seq MOD %s, {copied} FROM seq_{first}_to_{min(first + 2000, count) - 1}"
+                f" WITH RECURSIVE numbers (seq) AS (SELECT {first} UNION ALL SELECT seq + 1"
+                f" FROM numbers WHERE seq + 1 < {min(first + 1000, count)})"
+                " SELECT LEFT(SHA2(CONCAT(%s, seq), 256), 32),"
+                f" LOWER(LPAD(HEX(CRC32(seq) MOD %s), 32, '0')), seq MOD %s, {copied} FROM numbers"
                 " STRAIGHT_JOIN samples ON samples.id = IF(seq MOD 10 = 0, %s, %s)",
                 (ids[0], devices, patients, *ids),
             )

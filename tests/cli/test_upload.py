@@ -32,7 +32,7 @@ def test_from_an_empty_server_to_uploaded_screens(cli, mariadb, store, use, monk
     use(admin := mariadb.unused_address())
     add_screens(store, 3)
     assert_one_line(cli("upload", "--once"), "afscreen db init")
-    assert "now has schema 1" in cli("db", "init").out
+    assert "now has schema 2" in cli("db", "init").out
     assert cli("db", "init", "--json").objects[0]["scripts_run"] == []
     added = cli("db", "add-device", "--name", "Ward 4", "--save")
     assert added.code == 0

@@ -9,8 +9,11 @@ from pymysql.constants import CR, ER
 from afscreen.errors import AfscreenError
 from afscreen.mysql.address import Address
 
-#: Signalled by `admit` in schema/1-uploads.sql.
+# Signalled by the server's procedures.
 WRONG_DEVICE = 30001
+ERASED = 30002
+NO_PARENT = 30003
+ID_TAKEN = 30004
 
 # Numbers that PyMySQL has no name for.
 _READ_ONLY_CODES = (1290, 1792, 1836)
@@ -25,6 +28,7 @@ _NO_SCHEMA = "The server's database is not set up. Run `afscreen db init` as its
 _NO_RIGHT = (
     "The account is not allowed to do this. Check the user and database in the server's URL."
 )
+_NO_RIGHT_TO_CALL = f"{_NO_RIGHT} After an upgrade or a restore, run `afscreen db init`."
 _FULL = "The server's disk is full. Tell its administrator."
 _BUSY = "The server is too busy. Try again later."
 _LOST = "The connection to the server was lost. Check the network."
@@ -38,12 +42,13 @@ _FAULTS = {
     ER.BAD_DB_ERROR: _NO_SCHEMA,
     ER.NO_SUCH_TABLE: _NO_SCHEMA,
     ER.SP_DOES_NOT_EXIST: _NO_SCHEMA,
-    ER.DBACCESS_DENIED_ERROR: _NO_RIGHT,
+    ER.BAD_FIELD_ERROR: _NO_SCHEMA,
+    ER.DBACCESS_DENIED_ERROR: _NO_RIGHT_TO_CALL,
     ER.TABLEACCESS_DENIED_ERROR: _NO_RIGHT,
     ER.COLUMNACCESS_DENIED_ERROR: _NO_RIGHT,
-    ER.PROCACCESS_DENIED_ERROR: _NO_RIGHT,
+    ER.PROCACCESS_DENIED_ERROR: _NO_RIGHT_TO_CALL,
     ER.SPECIFIC_ACCESS_DENIED_ERROR: _NO_RIGHT,
-    ER.NO_SUCH_USER: "The account that ran `afscreen db init` is gone. Create it again.",
+    ER.NO_SUCH_USER: "The account that ran `afscreen db init` is gone. Run it again.",
     ER.DISK_FULL: _FULL,
     ER.RECORD_FILE_FULL: _FULL,
     **dict.fromkeys(_READ_ONLY_CODES, "The server is read-only. Tell its administrator."),
@@ -67,6 +72,11 @@ class ServerError(AfscreenError):
     def __init__(self, message: str, code: int = 0) -> None:
         super().__init__(message)
         self.code = code
+
+    @property
+    def is_unreachable(self) -> bool:
+        """The fault is the network's: the server itself has said nothing."""
+        return self.code in (CR.CR_CONN_HOST_ERROR, CR.CR_SERVER_LOST, CR.CR_SERVER_GONE_ERROR)
 
 
 def error_code(error: pymysql.Error) -> int:

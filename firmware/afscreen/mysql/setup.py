@@ -1,32 +1,29 @@
-"""Creating the database, and bringing its schema up to date.
+"""Creating the database, bringing it up to date, and repairing it after a restore."""
 
-`schema/N-*.sql` make version N, in name order; the table `schema_scripts` lists those that have
-run. MySQL can't roll back a `CREATE`, so a script must be safe to run again after a failure.
-"""
+from collections.abc import Callable
 
-from dataclasses import dataclass
-from importlib.resources import files
-
+from afscreen.mysql import procedures
+from afscreen.mysql.accounts import repair_accounts
 from afscreen.mysql.address import Address
 from afscreen.mysql.connection import Cursor, connect
+from afscreen.mysql.erasure import delete_erased
 from afscreen.mysql.errors import ServerError
-
-SCHEMA_VERSION = 1
+from afscreen.mysql.schema_scripts import SCHEMA_VERSION as SCHEMA_VERSION
+from afscreen.mysql.schema_scripts import check_schema as check_schema
+from afscreen.mysql.schema_scripts import missing_scripts, run_statements
+from afscreen.store.kinds import PARENT_TABLES, amending_sql
 
 #: A later script may have to index a large table.
-_SETUP_TIMEOUT_S = 600.0
+_SETUP_TIMEOUT_S = 3600.0
 _LOCK_WAIT_S = 10
 
 
-@dataclass(frozen=True, order=True)
-class Script:
-    version: int
-    name: str
-    sql: str
+def init_database(address: Address, report: Callable[[str], None] = lambda _: None) -> list[str]:
+    """Run the scripts that have not run yet, and return their names.
 
-
-def init_database(address: Address) -> list[str]:
-    """Run the scripts that have not run yet, and return their names."""
+    Whether or not there are any, make the procedures afresh and repair the accounts. `report` is
+    told of each account that was lost.
+    """
     with connect(address, for_setup=True):
         pass  # Find a silent server by the usual timeout, before waiting on the long one.
     with connect(address, _SETUP_TIMEOUT_S, for_setup=True) as db:
@@ -34,22 +31,31 @@ def init_database(address: Address) -> list[str]:
         if not db.fetchall()[0]["held"]:
             raise ServerError("Another `afscreen db init` is under way. Wait for it to end.")
         _claim(db, address)
-        missing = _missing_scripts(db)
+        missing = missing_scripts(db)
         for script in missing:
-            db.execute(script.sql)
-            while db.nextset():
-                pass
-            db.execute(
-                "INSERT INTO schema_scripts VALUES (%s, %s, UTC_TIMESTAMP())",
-                (script.name, script.version),
-            )
+            script.run(db)
+        repair_accounts(db, address.database, report)
+        for definition in procedures.definitions():
+            run_statements(db, definition)
+        delete_erased(db)
+        if missing:
+            _derive_columns(db)
+        db.executemany(
+            "INSERT INTO schema_scripts VALUES (%s, %s, UTC_TIMESTAMP())",
+            [(script.name, script.version) for script in missing],
+        )
     return [script.name for script in missing]
 
 
-def check_schema(db: Cursor) -> None:
-    """Raise unless the schema is this afscreen's. Needs SELECT on `schema_scripts`."""
-    if _missing_scripts(db):
-        raise ServerError("The server's schema is out of date. Run `afscreen db init`.")
+def _derive_columns(db: Cursor) -> None:
+    """Fill in what screens and sessions take from their readings and amendments."""
+    db.connection.begin()
+    db.execute("SELECT screen_id FROM readings UNION SELECT screen_id FROM twelve_leads")
+    db.executemany("CALL refresh_screen(%(screen_id)s)", db.fetchall())
+    for parent in PARENT_TABLES:
+        db.execute(f"SELECT DISTINCT {parent} AS id FROM amendments WHERE {parent} IS NOT NULL")
+        db.executemany(amending_sql(parent, "%(id)s"), db.fetchall())
+    db.connection.commit()
 
 
 def _claim(db: Cursor, address: Address) -> None:
@@ -64,16 +70,4 @@ def _claim(db: Cursor, address: Address) -> None:
     db.execute(
         "CREATE TABLE schema_scripts (name VARCHAR(100) PRIMARY KEY, version INT NOT NULL,"
         " applied_at DATETIME NOT NULL) ENGINE = InnoDB"
-    )
-
-
-def _missing_scripts(db: Cursor) -> list[Script]:
-    db.execute("SELECT name, version FROM schema_scripts")
-    applied = {row["name"]: row["version"] for row in db.fetchall()}
-    if max(applied.values(), default=0) > SCHEMA_VERSION:
-        raise ServerError("The server's schema was made by a newer afscreen. Upgrade this one.")
-    return sorted(
-        Script(int(file.name.partition("-")[0]), file.name, file.read_text(encoding="utf-8"))
-        for file in (files("afscreen.mysql") / "schema").iterdir()
-        if file.name.endswith(".sql") and file.name not in applied
     )

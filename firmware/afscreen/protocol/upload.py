@@ -1,27 +1,7 @@
 """Messages about the upload to MySQL."""
 
-import msgspec
-
 from afscreen.protocol.base import Command, State
-from afscreen.system.clock import Timestamp
-
-
-class Backlog(msgspec.Struct, frozen=True):
-    """What the server has yet to confirm."""
-
-    screens: int = 0  # waiting
-    monitor_records: int = 0  # waiting: sessions, trends, alarms and risk windows
-    refused: int = 0  # Of any kind. They are set aside, and tried again later.
-    refusal: str = ""  # The reason for the oldest of those.
-    last_upload: Timestamp | None = None
-
-    @property
-    def waiting(self) -> int:
-        return self.screens + self.monitor_records
-
-    @property
-    def left(self) -> int:
-        return self.waiting + self.refused
+from afscreen.records.backlog import Backlog as Backlog
 
 
 class UploadStatus(State, frozen=True):

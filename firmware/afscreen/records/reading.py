@@ -7,8 +7,8 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from afscreen.evaluation.reference import Label
 from afscreen.records.base import PRINTABLE, Id, Name, Note, Record
+from afscreen.records.label import Label
 from afscreen.system.clock import Timestamp
 
 #: A scan or a PDF of one page. Encoded for sending, it still fits MariaDB's usual 16 MB packet.

@@ -1,7 +1,7 @@
 """A reviewer's reading of a screen, in words."""
 
-from afscreen.evaluation.reference import Label
 from afscreen.records.base import MAX_NOTE_LENGTH as MAX_NOTE_LENGTH
+from afscreen.records.label import Label
 from afscreen.records.reading import Reading as Reading
 
 LABEL_WORDS = {

@@ -1,26 +1,23 @@
-"""The store's file: opening, upgrading, transactions, and its faults in plain words."""
+"""The store's file: opening it, transactions, and its faults in plain words."""
 
+import fcntl
 import os
 import shutil
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.resources import files
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
-from afscreen.errors import AfscreenError
+from afscreen.store import upgrade
+from afscreen.store.errors import DamagedStoreError
+from afscreen.store.errors import StoreError as StoreError
+from afscreen.store.identity import arrive, place_of
+from afscreen.store.reserve import using_reserve
 
-#: `schema/N-*.sql` take a store from version N - 1 to N. A released script is never edited.
-SCHEMA_VERSION = 1
-
-_APPLICATION_ID = int.from_bytes(b"AFSC")
+APPLICATION_ID = int.from_bytes(b"AFSC")
 _BUSY_TIMEOUT_S = 10
-
-
-class StoreError(AfscreenError):
-    """The store can't be read or written."""
 
 
 class Store:
@@ -30,17 +27,15 @@ class Store:
         self.path = path
         self._lock = threading.RLock()
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not path.exists():  # Closing any descriptor of an open database would drop its locks.
-            os.close(os.open(path, os.O_CREAT | os.O_RDONLY, 0o600))
-        with self._plain_errors():
-            self._db = sqlite3.connect(
-                path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
-            )
-        try:
+        with ExitStack() as opened, using_reserve(path):
+            opened.enter_context(locked_folder(path, fcntl.LOCK_SH))
+            if not path.exists():  # Closing any descriptor of an open database drops its locks.
+                os.close(os.open(path, os.O_CREAT | os.O_RDONLY, 0o600))
+            with plain_errors(path):
+                self._db = connect(path)
+            opened.callback(self._db.close)
             self._prepare()
-        except BaseException:
-            self.close()
-            raise
+            self._opened = opened.pop_all()
 
     def __enter__(self) -> Self:
         return self
@@ -50,7 +45,12 @@ class Store:
 
     def close(self) -> None:
         with self._lock:
-            self._db.close()
+            self._opened.close()
+
+    @property
+    def device_id(self) -> str:
+        with self.reading() as db:
+            return str(db.execute("SELECT id FROM device").fetchone()[0])
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
@@ -64,98 +64,147 @@ class Store:
         with self._transaction("BEGIN IMMEDIATE"):
             yield self._db
 
+    @contextmanager
+    def alone(self) -> Iterator[sqlite3.Connection]:
+        """The connection outside a transaction, for what SQLite won't do inside one."""
+        with self._lock, plain_errors(self.path):
+            yield self._db
+
+    @contextmanager
+    def with_pragma(self, name: str, value: str) -> Iterator[None]:
+        """Change one of SQLite's settings for the block. Other threads wait until it ends."""
+        with self.alone() as db:
+            usual = pragma(db, name)
+            db.execute(f"PRAGMA {name} = {value}")
+            try:
+                yield
+            finally:
+                db.execute(f"PRAGMA {name} = {usual}")
+
     def free_bytes(self) -> int:
         """Room for new records: on the disk, and in pages that the store has freed."""
         with self.reading() as db:
-            spare = _pragma(db, "freelist_count") * _pragma(db, "page_size")
+            spare = pragma(db, "freelist_count") * pragma(db, "page_size")
         return shutil.disk_usage(self.path.parent).free + spare
 
     def check(self) -> None:
-        """Read every page, and raise if one is damaged."""
+        """Read every page, and raise if one is damaged. `store.check` also checks each record."""
         with self.reading() as db:
-            if db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            if db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
                 raise self.damaged()
 
     def damaged(self) -> StoreError:
-        return StoreError(
-            f"The store {self.path} is damaged. Move it aside to start a new one, and keep it: "
-            "sqlite3's .recover can salvage its records."
-        )
+        return _damaged(self.path)
 
     def _prepare(self) -> None:
-        self._db.row_factory = sqlite3.Row
-        with self.reading():
-            version = self._version()
-        with self._plain_errors():
-            self._db.execute("PRAGMA journal_mode = WAL")
-            self._db.execute("PRAGMA synchronous = FULL")
-            self._db.execute("PRAGMA foreign_keys = ON")
-        if version < SCHEMA_VERSION:
-            self._upgrade()
         with self.reading() as db:
-            self.device_id: str = db.execute("SELECT id FROM device").fetchone()[0]
-
-    def _version(self) -> int:
-        is_empty = not self._db.execute("SELECT 1 FROM sqlite_schema").fetchone()
-        if not is_empty and _pragma(self._db, "application_id") != _APPLICATION_ID:
-            raise StoreError(f"{self.path} is another program's database. Move it aside.")
-        version = _pragma(self._db, "user_version")
-        if version > SCHEMA_VERSION:
-            raise StoreError(f"{self.path} was written by a newer afscreen. Upgrade this one.")
-        return version
-
-    def _upgrade(self) -> None:
-        with self.writing() as db:
-            # Read the version again under the lock: another process may have got here first.
-            for version in range(self._version() + 1, SCHEMA_VERSION + 1):
-                for statement in _schema_statements(version):
-                    db.execute(statement)
-            db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            db.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+            version = schema_version(db, self.path)
+        with self.alone() as db:
+            db.execute("PRAGMA journal_mode = WAL")
+            db.execute("PRAGMA synchronous = FULL")
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute("PRAGMA secure_delete = ON")
+        if version < upgrade.SCHEMA_VERSION:
+            with self.writing() as db:
+                # Read the version again under the lock: another process may have got here first.
+                upgrade.upgrade(db, schema_version(db, self.path))
+                db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        place = place_of(self.path)
+        with self.reading() as db:
+            if not (device := db.execute("SELECT place FROM device").fetchone()):
+                raise self.damaged()
+        if device["place"] != place:
+            with self.writing() as db:
+                arrive(db, place)
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[None]:
-        with self._lock, self._plain_errors():
-            self._db.execute(begin)
+        with self.alone() as db:
+            db.execute(begin)
             try:
                 yield
-                self._db.commit()
+                db.commit()
             finally:
-                self._db.rollback()
+                db.rollback()
 
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
+
+def connect(path: Path | str) -> sqlite3.Connection:
+    """Text that is not UTF-8 is read all the same, so that its record can be named."""
+    db = sqlite3.connect(
+        path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False, uri=True
+    )
+    db.row_factory = sqlite3.Row
+    db.text_factory = lambda text: text.decode(errors="surrogateescape")
+    return db
+
+
+def schema_version(db: sqlite3.Connection, path: Path) -> int:
+    """0 for an empty file. Raises StoreError for one that this afscreen must not touch."""
+    is_empty = not db.execute("SELECT 1 FROM sqlite_schema").fetchone()
+    if not is_empty and pragma(db, "application_id") != APPLICATION_ID:
+        raise StoreError(f"{path} is another program's database. Move it aside.")
+    version = pragma(db, "user_version")
+    if version > upgrade.SCHEMA_VERSION:
+        raise StoreError(f"{path} was written by a newer afscreen. Upgrade this one.")
+    return version
+
+
+@contextmanager
+def locked_folder(path: Path, mode: int) -> Iterator[None]:
+    """Each open store shares this lock. Whatever replaces a store's file must have it alone."""
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
         try:
-            yield
-        except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
-            raise  # Ours, not the user's.
-        except sqlite3.DatabaseError as error:
-            match getattr(error, "sqlite_errorcode", 0) & 0xFF:
-                case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_NOTADB:
-                    raise self.damaged() from error
-                case sqlite3.SQLITE_FULL:
-                    message = f"The disk that holds {self.path} is full. Free some space."
-                case sqlite3.SQLITE_BUSY:
-                    message = f"Another program has locked {self.path}. Close it."
-                case _:
-                    message = (
-                        f"The store {self.path} can't be used ({error}). "
-                        "Check the disk, its free space and the file's permissions."
-                    )
-            raise StoreError(message) from error
+            fcntl.flock(folder, mode | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise StoreError(
+                f"{path} is in use. Stop the daemon, and any other afscreen command, and try again."
+                if mode == fcntl.LOCK_EX
+                else f"{path} is being restored or salvaged. Try again when that has ended."
+            ) from None
+        yield
+    finally:
+        os.close(folder)
 
 
-def _pragma(db: sqlite3.Connection, name: str) -> int:
+@contextmanager
+def plain_errors(path: Path) -> Iterator[None]:
+    """SQLite's errors leave the block as `StoreError`."""
+    try:
+        yield
+    except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+        raise  # Ours, not the user's.
+    except UnicodeDecodeError as error:  # SQLite's own message quotes a damaged schema.
+        raise _damaged(path) from error
+    except sqlite3.DatabaseError as error:
+        if is_damage(error):
+            raise _damaged(path) from error
+        match _primary_code(error):
+            case sqlite3.SQLITE_FULL:
+                message = f"The disk that holds {path} is full. Free some space."
+            case sqlite3.SQLITE_BUSY:
+                message = f"Another program has locked {path}. Close it."
+            case _:
+                message = (
+                    f"The store {path} can't be used ({error}). Check the disk, its free space "
+                    "and the file's permissions, then run `afscreen store check`."
+                )
+        raise StoreError(message) from error
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    return _primary_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def pragma(db: sqlite3.Connection, name: str) -> int:
     return int(db.execute(f"PRAGMA {name}").fetchone()[0])
 
 
-def _schema_statements(version: int) -> Iterator[str]:
-    """One at a time, because `executescript` would commit the transaction around them."""
-    for script in sorted((files("afscreen.store") / "schema").iterdir(), key=lambda f: f.name):
-        if script.name.startswith(f"{version}-"):
-            statement = ""
-            for line in script.read_text(encoding="utf-8").splitlines(keepends=True):
-                statement += line
-                if sqlite3.complete_statement(statement):
-                    yield statement
-                    statement = ""
+def _primary_code(error: sqlite3.Error) -> int:
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
+
+
+def _damaged(path: Path) -> DamagedStoreError:
+    return DamagedStoreError(
+        f"The store {path} is damaged. Stop the daemon and run `afscreen store salvage`."
+    )

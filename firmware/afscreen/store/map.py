@@ -10,7 +10,7 @@ import msgspec
 from afscreen.protocol.map import TREND_POINTS, MapHistory, TrendPoint
 from afscreen.store.database import Store
 from afscreen.store.monitoring import load_session
-from afscreen.store.rows import insert
+from afscreen.store.rows import insert, is_intact
 from afscreen_gateware.events import Event
 from afscreen_gateware.settings import InitialValues, Settings
 
@@ -35,25 +35,28 @@ class Setup:
 
 def add_events(db: sqlite3.Connection, session_id: str, events: Iterable[Event]) -> None:
     for event in events:
-        insert(db, "map_events", {"session_id": session_id, **vars(event)})
+        # Its conditions are stored as the alarms that they raise.
+        values = {name: int(v) for name, v in vars(event).items() if name != "conditions"}
+        insert(db, "map_events", {"session_id": session_id, **values})
 
 
 def add_setup(db: sqlite3.Connection, session_id: str, time_ms: int, setup: Setup) -> None:
     settings, initial = (msgspec.json.encode(x).decode() for x in (setup.settings, setup.initial))
-    row = (session_id, time_ms, setup.build_id, settings, initial)
-    db.execute("REPLACE INTO map_setups VALUES (?, ?, ?, ?, ?)", row)
+    row = {"session_id": session_id, "time_ms": int(time_ms), "build_id": int(setup.build_id)}
+    insert(db, "map_setups", row | {"settings": settings, "initial": initial}, replace=True)
 
 
 def read_events(
     db: sqlite3.Connection, session_id: str, start_ms: int, end_ms: int
 ) -> Iterator[Event]:
-    """The events from `start_ms` to just before `end_ms`, in order."""
+    """The events from `start_ms` to just before `end_ms`, in order, without damaged ones."""
     for row in db.execute(
         "SELECT * FROM map_events WHERE session_id = ? AND time_ms >= ? AND time_ms < ?"
         " ORDER BY time_ms",
         (session_id, start_ms, end_ms),
     ):
-        yield msgspec.convert(dict(row), Event, strict=False)
+        if is_intact(columns := dict(row)):
+            yield msgspec.convert(columns, Event, strict=False)
 
 
 def trend_end_s(db: sqlite3.Connection, session_id: str) -> float:

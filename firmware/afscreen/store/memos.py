@@ -1,13 +1,18 @@
 """Small values that let a job carry on after a restart."""
 
+import logging
 import sqlite3
+from contextlib import suppress
 from typing import TypeVar
 
 import msgspec
 
 from afscreen.store.database import Store
+from afscreen.store.rows import insert, is_intact
 
 T = TypeVar("T")
+
+log = logging.getLogger(__name__)
 
 
 def write_memo(db: sqlite3.Connection, name: str, value: object) -> None:
@@ -15,10 +20,18 @@ def write_memo(db: sqlite3.Connection, name: str, value: object) -> None:
     if value is None:
         db.execute("DELETE FROM memos WHERE name = ?", (name,))
     else:
-        db.execute("REPLACE INTO memos VALUES (?, ?)", (name, msgspec.json.encode(value).decode()))
+        row = {"name": name, "value": msgspec.json.encode(value).decode()}
+        insert(db, "memos", row, replace=True)
 
 
 def read_memo(store: Store, name: str, kind: type[T]) -> T | None:
+    """None for a damaged one too: a job starts afresh rather than with the wrong patient."""
     with store.reading() as db:
-        row = db.execute("SELECT value FROM memos WHERE name = ?", (name,)).fetchone()
-    return msgspec.json.decode(row[0], type=kind) if row else None
+        row = db.execute("SELECT * FROM memos WHERE name = ?", (name,)).fetchone()
+    if row is None:
+        return None
+    with suppress(msgspec.DecodeError, UnicodeError):
+        if is_intact(dict(row)):
+            return msgspec.json.decode(row["value"], type=kind)
+    log.warning("the store's memo %r is damaged, and is ignored", name)
+    return None

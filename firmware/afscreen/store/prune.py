@@ -1,66 +1,88 @@
-"""Making room on a card that is nearly full, from what the server has confirmed."""
+"""Making room on a card that is nearly full, from what the server says that it still holds."""
 
 import sqlite3
 import time
+from collections.abc import Callable, Sequence
 
 from afscreen.store.database import Store
+from afscreen.store.kinds import KINDS
+from afscreen.store.outbox import Entry, entries
+from afscreen.store.removal import delete_some
 
 #: Well above the 16 MB at which screens stop, and days of continuous monitoring.
 PRUNE_BELOW_BYTES = 64 << 20
 
-#: Rows to a transaction: few enough that its own log fits on the card.
-_STEP_ROWS = 500
+#: Rows to a transaction: few enough that its own log fits in the store's reserve.
+_STEP_ROWS = 100
 #: SQLite keeps no queue for its lock, so without a gap a screen could wait until pruning ended.
 _PAUSE_S = 0.03
 
-# A reviewer's reading is nowhere else, and the newest session of each monitor may be running.
-_OLDEST_PRUNABLE = """
-    SELECT sequence, kind, record_id FROM outbox WHERE state = 'uploaded' AND kind = 'screens'
-        AND record_id NOT IN (SELECT screen_id FROM readings)
-    UNION ALL
-    SELECT sequence, kind, record_id FROM outbox WHERE state = 'uploaded' AND kind = 'sessions'
-        AND record_id NOT IN (
-            SELECT id FROM sessions
-            WHERE sequence IN (SELECT max(sequence) FROM sessions GROUP BY monitor))
-        AND NOT EXISTS (
-            SELECT 1 FROM outbox AS own INDEXED BY outbox_by_session
-            WHERE own.session_id = outbox.record_id AND own.state IN ('waiting', 'refused'))
-    ORDER BY sequence LIMIT 1
+
+def _own_entries(subject: str) -> str:
+    """A condition for the outbox's rows of a screen or a session, and of all that belongs to it."""
+    of_screen = " UNION ALL ".join(
+        f"SELECT id FROM {kind.table} WHERE screen_id = {subject}"
+        for kind in KINDS
+        if "screen_id" in kind.parents
+    )
+    return f"(session_id = {subject} OR record_id IN (SELECT {subject} UNION ALL {of_screen}))"
+
+
+def _is_all_uploaded(subject: str) -> str:
+    return (
+        f"NOT EXISTS (SELECT 1 FROM outbox WHERE {_own_entries(subject)} AND +state != 'uploaded')"
+    )
+
+
+# The newest session of each monitor may be running.
+_OLDEST_PRUNABLE = f"""
+        SELECT sequence, kind, record_id FROM outbox AS root
+        WHERE state = 'uploaded' AND kind = :kind AND {_is_all_uploaded("root.record_id")}
+            AND record_id NOT IN (
+                SELECT id FROM sessions
+                WHERE sequence IN (SELECT max(sequence) FROM sessions GROUP BY monitor))
+        ORDER BY sequence LIMIT 1
 """
 
 
-def prune(store: Store) -> int:
-    """Delete the oldest uploaded screens and sessions until there is room. Returns how many."""
+def wants_pruning(store: Store) -> bool:
+    return _next_to_go(store) is not None
+
+
+def prune(store: Store, is_held: Callable[[Sequence[Entry]], bool]) -> int:
+    """Delete the oldest uploaded screens and sessions until there is room. Returns how many.
+
+    `is_held` asks the server about each one and its records, just before it goes.
+    """
     deleted = 0
-    while store.free_bytes() < PRUNE_BELOW_BYTES and _delete_oldest(store):
-        deleted += 1
+    while oldest := _next_to_go(store):
+        with store.reading() as db:
+            own = entries(db, _own_entries("?1"), oldest["record_id"])
+        if not is_held(own):
+            break
+        deleted += _delete(store, oldest["kind"], oldest["record_id"], max(e.sequence for e in own))
     return deleted
 
 
-def _delete_oldest(store: Store) -> bool:
-    """Delete a screen or a whole session, if one may go. Each step checks that afresh."""
+def _next_to_go(store: Store) -> sqlite3.Row | None:
+    if store.free_bytes() >= PRUNE_BELOW_BYTES:
+        return None
+    with store.reading() as db:
+        oldest = (db.execute(_OLDEST_PRUNABLE, {"kind": kind}) for kind in ("screens", "sessions"))
+        rows: list[sqlite3.Row] = [row for found in oldest for row in found]
+    return min(rows, key=lambda row: row["sequence"], default=None)
+
+
+def _delete(store: Store, table: str, record_id: str, last_confirmed: int) -> bool:
+    """False if it has gained a record since the server was asked. Each step checks that afresh."""
     done = False
     while not done:
-        with store.writing() as db:
-            if not (oldest := db.execute(_OLDEST_PRUNABLE).fetchone()):
+        # Overwriting what is deleted would take as much room in the log as it frees.
+        with store.with_pragma("secure_delete", "FAST"), store.writing() as db:
+            if entries(db, f"{_own_entries('?1')} AND +sequence > ?2", record_id, last_confirmed):
                 return False
-            _, kind, record_id = oldest
-            if done := kind == "screens" or not _delete_some_of_session(db, record_id):
-                db.execute(f"DELETE FROM {kind} WHERE id = ?", (record_id,))
+            done = delete_some(db, table, record_id, _STEP_ROWS)
+        with store.alone() as db:
+            db.execute("PRAGMA wal_checkpoint")  # So the log starts again, and doesn't grow.
         time.sleep(_PAUSE_S)
     return True
-
-
-def _delete_some_of_session(db: sqlite3.Connection, session_id: str) -> bool:
-    """False once nothing is left in any table that has a `session_id`, uploaded or not."""
-    tables = db.execute(
-        "SELECT t.name, (SELECT group_concat(name) FROM pragma_table_info(t.name) WHERE pk)"
-        " FROM sqlite_schema AS t JOIN pragma_table_info(t.name) AS c"
-        " WHERE t.type = 'table' AND t.name != 'outbox' AND c.name = 'session_id'"
-    ).fetchall()
-    for table, primary_key in tables:
-        key = primary_key or "rowid"
-        some = f"SELECT {key} FROM {table} WHERE session_id = ? LIMIT {_STEP_ROWS}"
-        if db.execute(f"DELETE FROM {table} WHERE ({key}) IN ({some})", (session_id,)).rowcount:
-            return True
-    return False

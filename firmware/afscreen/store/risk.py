@@ -7,9 +7,10 @@ from itertools import count
 from afscreen.protocol.risk import TREND_WINDOWS, RiskTrend
 from afscreen.records.capture import Capture
 from afscreen.records.monitoring import RiskPoint
+from afscreen.store.columns import capture_from_columns, capture_to_columns
 from afscreen.store.database import Store
 from afscreen.store.monitoring import load_series, load_session
-from afscreen.store.rows import capture_from_columns, capture_to_columns, insert
+from afscreen.store.rows import insert, is_intact
 
 
 def add_signal(db: sqlite3.Connection, session_id: str, piece: int, capture: Capture) -> None:
@@ -27,6 +28,8 @@ def load_signal(store: Store, session_id: str) -> Iterator[Capture]:
             ).fetchone()
         if row is None:
             return
+        if not is_intact(dict(row)):
+            raise store.damaged()
         yield capture_from_columns(dict(row))
 
 

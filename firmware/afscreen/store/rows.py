@@ -1,39 +1,28 @@
-"""What the tables have in common: inserting a row, and the columns of a stretch of ECG."""
+"""Inserting a row, and the checksum of the rows that stay on the device."""
 
 import sqlite3
 import zlib
-from collections.abc import Mapping
-from typing import Any
 
-import numpy as np
+from afscreen.store.columns import Columns as Columns
+from afscreen.store.columns import Row
 
-from afscreen.records.capture import Capture
-
-Columns = dict[str, str | float | bytes | None]
+#: Their rows are many and small, and have no ids, so each has a CRC in place of a seal.
+TABLES_WITH_CRC = ("map_events", "map_setups", "risk_signal", "memos")
 
 
-def insert(db: sqlite3.Connection, table: str, columns: Columns) -> None:
-    """A row whose key is there already is left as it is, so a failed save can be repeated."""
-    names = ", ".join(columns)
-    places = ", ".join(f":{name}" for name in columns)
-    db.execute(f"INSERT INTO {table} ({names}) VALUES ({places}) ON CONFLICT DO NOTHING", columns)
+def insert(db: sqlite3.Connection, table: str, columns: Row, *, replace: bool = False) -> bool:
+    """False if its key is there already. That row stays, so a failed save can be repeated."""
+    if table in TABLES_WITH_CRC:
+        columns = {**columns, "crc": _crc(columns)}
+    into = f"INTO {table} ({', '.join(columns)}) VALUES ({', '.join(f':{c}' for c in columns)})"
+    sql = f"REPLACE {into}" if replace else f"INSERT {into} ON CONFLICT DO NOTHING"
+    return db.execute(sql, columns).rowcount == 1
 
 
-def capture_to_columns(capture: Capture) -> Columns:
-    return {
-        "fs": float(capture.fs),
-        "mv_per_count": float(capture.mv_per_count),
-        "rest_counts": float(capture.rest_counts),
-        "counts": zlib.compress(capture.counts.astype("<i2").tobytes()),
-        "lead_off": zlib.compress(capture.lead_off.astype(np.uint8).tobytes()),
-    }
+def is_intact(row: Row) -> bool:
+    """For a whole row of one of `TABLES_WITH_CRC`."""
+    return row["crc"] in (None, _crc(row))
 
 
-def capture_from_columns(columns: Mapping[str, Any]) -> Capture:
-    return Capture(
-        np.frombuffer(zlib.decompress(columns["counts"]), "<i2"),
-        np.frombuffer(zlib.decompress(columns["lead_off"]), np.uint8),
-        columns["fs"],
-        columns["mv_per_count"],
-        columns["rest_counts"],
-    )
+def _crc(columns: Row) -> int:
+    return zlib.crc32(ascii([columns[name] for name in sorted(columns) if name != "crc"]).encode())

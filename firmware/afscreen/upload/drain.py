@@ -6,21 +6,19 @@ the server's answer; if that is lost, the record is sent again and the server kn
 """
 
 import logging
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 
 import pymysql
-from pymysql.constants import ER
 
-from afscreen.mysql import Address, Cursor, connect
+from afscreen.mysql import Address
 from afscreen.mysql.connection import TIMEOUT_S
-from afscreen.mysql.errors import is_about_the_statement
+from afscreen.mysql.errors import ERASED, NO_PARENT
 from afscreen.store import Store, outbox
+from afscreen.store.kinds import KINDS, Kind
 from afscreen.store.outbox import Parcel, Standing
-from afscreen.upload.wire import add_statement
-
-#: The server forgets a connection that the network dropped after this long, not its usual 8 hours.
-_IDLE_S = 120
-_PACKET_HEADER_BYTES = 16
+from afscreen.store.reserve import using_reserve
+from afscreen.upload.link import Link, Refusal, open_link
+from afscreen.upload.reconcile import audit, follow_erasures, has_lost_newest, take_news
 
 log = logging.getLogger(__name__)
 
@@ -28,55 +26,67 @@ log = logging.getLogger(__name__)
 def drain(
     store: Store, address: Address, *, retry_refused: bool = True, timeout_s: float = TIMEOUT_S
 ) -> Generator[int, None, None]:
-    """Send what is waiting, and yield how many records of each batch the server confirmed.
+    """Send all that the server lacks, and yield how many records of each batch it confirmed.
 
     Raises ServerError if the connection fails; the answers that came before that are kept.
     """
-    with connect(address, timeout_s) as db:
-        db.execute("SET wait_timeout = %s", (_IDLE_S,))
-        db.execute("SELECT @@max_allowed_packet AS bytes")
-        max_bytes = db.fetchall()[0]["bytes"] - _PACKET_HEADER_BYTES
-        for standing in Standing if retry_refused else [Standing.WAITING]:
-            for batch in outbox.batches(store, standing):
-                answers, failure = _send_batch(db, store.device_id, batch, max_bytes)
-                if answers:
-                    outbox.settle(store, answers)
-                    yield sum(not why for why in answers.values())
-                if failure:
-                    raise failure
+    with open_link(store, address, timeout_s) as link, using_reserve(store.path):
+        yield from catch_up(link, retry_refused=retry_refused, thorough=True)
 
 
-def _send_batch(
-    db: Cursor, device_id: str, batch: list[Parcel], max_bytes: int
-) -> tuple[dict[int, str], pymysql.Error | None]:
+def catch_up(link: Link, *, retry_refused: bool, thorough: bool) -> Generator[int, None, None]:
+    """As `drain`. Unless `thorough`, only a sign of a restore leads to an audit of every record."""
+    take_news(link)
+    if restored := has_lost_newest(link):
+        audit(link)
+    yield from send_all(link, Standing.WAITING)
+    if thorough and not restored and audit(link):
+        yield from send_all(link, Standing.WAITING)
+    if retry_refused or restored:
+        yield from send_all(link, Standing.REFUSED)
+
+
+def send_all(
+    link: Link, standing: Standing, kinds: Sequence[Kind] = KINDS
+) -> Generator[int, None, None]:
+    for batch in outbox.batches(link.store, standing, kinds):
+        answers, failure = _send_batch(link, batch)
+        if answers:
+            outbox.settle(link.store, answers)
+            yield sum(not why for why in answers.values())
+        if failure:
+            raise failure
+
+
+def _send_batch(link: Link, batch: list[Parcel]) -> tuple[dict[int, str], pymysql.Error | None]:
     """The server's answers, as `outbox.settle` takes them, and the failure that ended them."""
     answers = {}
     for parcel in batch:
-        statement = add_statement(db, device_id, parcel.kind, parcel.columns)
         try:
-            why = answers[parcel.sequence] = _send(db, statement, max_bytes)
+            refusal = _send(link, parcel)
         except pymysql.Error as failure:
             return answers, failure
-        if why:
-            log.debug("refused: %s %s: %s", parcel.kind, parcel.columns["id"], why)
+        if refusal and refusal.code == ERASED:
+            follow_erasures(link, [_subject_id(parcel)])
+            continue
+        answers[parcel.sequence] = refusal.reason if refusal else ""
+        if refusal:
+            log.debug("refused: %s %s: %s", parcel.kind.noun, parcel.columns["id"], refusal.reason)
     return answers, None
 
 
-def _send(db: Cursor, statement: str, max_bytes: int) -> str:
-    """Why the server refused, or nothing once it has the record."""
-    if len(statement.encode()) > max_bytes:  # The server would hang up, as if the network had.
-        return "it is larger than the server's max_allowed_packet"
-    try:
-        db.execute(statement)
-    except pymysql.Error as error:
-        if not is_about_the_statement(error):
-            raise
-        return _reason(error)
-    return ""
+def _send(link: Link, parcel: Parcel) -> Refusal | None:
+    """A lost session is sent again on the spot, since its alarm can't wait for an audit."""
+    refusal = link.send(parcel)
+    if refusal and refusal.code == NO_PARENT:
+        with link.store.reading() as db:
+            lost = outbox.entries(db, "record_id = ? AND state = 'uploaded'", _subject_id(parcel))
+        for parent in outbox.parcels(link.store, lost):
+            return link.send(parent) or link.send(parcel)
+    return refusal
 
 
-def _reason(error: pymysql.Error) -> str:
-    code, message = error.args
-    if code == ER.NO_REFERENCED_ROW_2:
-        return "the server does not have its session"
-    return str(message).rstrip(".") or f"error {code}"
+def _subject_id(parcel: Parcel) -> str:
+    """Of the screen or session that the record is, or belongs to."""
+    columns = parcel.columns
+    return str(columns.get("screen_id") or columns.get("session_id") or columns["id"])

@@ -25,15 +25,16 @@ AskPassword = Annotated[
 
 @app.command()
 def init(ask_password: AskPassword = False, json: JsonFlag = False) -> None:
-    """Create the database, or bring its schema up to date. Safe to run again."""
+    """Create the database, bring it up to date, or repair it after a restore. Safe to repeat."""
     from afscreen.mysql.setup import SCHEMA_VERSION, init_database
 
     admin = admin_address(ask_password)
-    scripts = init_database(admin)
+    scripts = init_database(admin, stderr.print)
     if json:
         print_json({"server": str(admin), "version": SCHEMA_VERSION, "scripts_run": scripts})
     else:
         stdout.print(f"{admin} {'now' if scripts else 'already'} has schema {SCHEMA_VERSION}")
+        stdout.print("Its procedures are made afresh, and every account has its rights")
 
 
 @app.command()
@@ -56,12 +57,14 @@ def add_device(
     from afscreen.settings import update_settings
     from afscreen.store import Store
     from afscreen.system.paths import Home
+    from afscreen.upload.link import open_link
 
     admin = admin_address(ask_password)
     home = Home.default()
     if device_id is None:
-        with Store(home.store) as store:
-            device_id = store.device_id
+        # A copy that still has the original's id is given its own, and so its own account.
+        with Store(home.store) as store, open_link(store, admin) as link:
+            device_id = link.device_id
     elif save:
         raise AfscreenError("--save is for this device's own account: leave out the id.")
     device_id = device_id.strip().lower()

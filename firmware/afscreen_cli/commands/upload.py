@@ -9,7 +9,7 @@ import typer
 from msgspec import to_builtins
 
 from afscreen.errors import AfscreenError
-from afscreen_cli.output import JsonFlag, print_json, progress_bar, stdout
+from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
 
 if TYPE_CHECKING:
     from afscreen.mysql import Address
@@ -25,7 +25,7 @@ def upload(
     ] = False,
     json: JsonFlag = False,
 ) -> None:
-    """Send the store's records to the MySQL server. The daemon does this by itself."""
+    """Send the MySQL server whatever it lacks of the store. The daemon does this by itself."""
     from afscreen.mysql import required_address
     from afscreen.settings import load_settings
     from afscreen.store import Store
@@ -47,17 +47,16 @@ def _upload_once(store: "Store", address: "Address", json: bool) -> None:
     from afscreen.store.outbox import backlog
     from afscreen.upload.drain import drain
 
-    uploaded, problem = 0, ""
-    if total := backlog(store).left:
-        with progress_bar() as bar:
-            task = bar.add_task("Uploading", total=total)
-            try:
-                for confirmed in drain(store, address):
-                    uploaded += confirmed
-                    bar.update(task, completed=uploaded)
-            except ServerError as error:
-                problem = str(error)
-    after = backlog(store)
+    uploaded, failure = 0, None
+    with progress_bar() as bar:
+        task = bar.add_task("Uploading", total=backlog(store).left or None)
+        try:
+            for confirmed in drain(store, address):
+                uploaded += confirmed
+                bar.update(task, completed=uploaded, total=uploaded + backlog(store).left)
+        except ServerError as error:
+            failure = error
+    after, problem = backlog(store), str(failure or "")
     if json:
         print_json(
             {"uploaded": uploaded, "left": after.left, "problem": problem} | to_builtins(after)
@@ -68,6 +67,13 @@ def _upload_once(store: "Store", address: "Address", json: bool) -> None:
         refusal = after.refused and f"The server refused {after.refused:,}: {after.refusal}."
         why = problem or refusal or "More were saved meanwhile."
         raise AfscreenError(f"{why} What is left stays in the store, to be sent later.")
+    if after.damaged:
+        raise AfscreenError(f"{after.damage} Run `afscreen store check`.")
+    if failure:
+        unchecked = f"Nothing was waiting, but what the server holds was not checked. {failure}"
+        if not failure.is_unreachable:
+            raise AfscreenError(unchecked)
+        stderr.print(unchecked)
 
 
 def _upload_until_stopped(store: "Store", address: "Address") -> None:

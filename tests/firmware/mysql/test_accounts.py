@@ -5,8 +5,8 @@ import pytest
 from afscreen.errors import AfscreenError
 from afscreen.mysql import ServerError, connect
 from afscreen.mysql.accounts import add_device, remove_device
-from afscreen.store.screens import to_columns
-from afscreen.upload.wire import COLUMNS, add_statement
+from afscreen.mysql.records import add_record
+from afscreen.store.kinds import KIND_IN
 from tests.firmware.upload.stock import count_screens, monitor_records
 from tests.mariadb import DEVICE_ID, query, send
 from tests.records import screen_record
@@ -19,7 +19,7 @@ def test_a_device_can_add_records_but_not_read_or_change_them(database):
     send(account, screen_record(), *monitor_records())
     assert count_screens(database) == 1
     assert query(account, "SHOW TABLES") == []
-    for table in (*COLUMNS, "devices"):
+    for table in (*KIND_IN, "devices"):
         for sql in (
             f"SELECT id FROM {table}",
             f"UPDATE {table} SET id = ''",
@@ -36,7 +36,7 @@ def test_a_device_can_add_only_its_own(database):
     send(add_device(database, OTHER_ID), session, device_id=OTHER_ID)
     with pytest.raises(ServerError, match="not this device's"):
         send(account, screen_record(), device_id=OTHER_ID)
-    with pytest.raises(ServerError, match="foreign key"):
+    with pytest.raises(ServerError, match="another device's"):
         send(account, trend)
 
 
@@ -54,7 +54,7 @@ def test_a_removed_device_is_shut_out_at_once_and_its_records_stay(database):
     with connect(account) as db:
         remove_device(database, DEVICE_ID)
         with pytest.raises(db.connection.Error):
-            db.execute(add_statement(db, DEVICE_ID, "screens", to_columns(screen_record())))
+            add_record(db, screen_record(), DEVICE_ID)
     with pytest.raises(ServerError, match="user name or password"):
         send(account)
     assert count_screens(database) == 1

@@ -2,7 +2,7 @@ import pytest
 
 from afscreen.mysql import ServerError, connect
 from afscreen.mysql.setup import check_schema, init_database
-from tests.mariadb import fill_screens, query, send
+from tests.mariadb import query, send
 from tests.records import screen_record
 
 
@@ -41,14 +41,3 @@ def test_a_newer_schema_is_refused(database):
     query(database, "INSERT INTO schema_scripts VALUES ('99-later.sql', 99, NOW())")
     with pytest.raises(ServerError, match="newer afscreen"):
         init_database(database)
-
-
-def test_the_work_list_needs_neither_a_sort_nor_a_row(database):
-    fill_screens(database, 1000, devices=10)
-    counts = query(database, "SELECT sum(is_af) AS af, count(*) AS total FROM screens")
-    assert counts == [{"af": 100, "total": 1000}]
-    device = f"device_id = '{1:032x}'"
-    for where in ("TRUE", "reviewed = 0", "verdict = 'af'", f"{device} AND reviewed = 0"):
-        page = f"SELECT sequence FROM screens WHERE {where} ORDER BY is_af DESC, sequence DESC"
-        [plan] = query(database, f"EXPLAIN {page} LIMIT 50")
-        assert plan["Extra"].removeprefix("Using where; ") == "Using index", where

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from afscreen.store import Store, StoreError, database
+from afscreen.store import Store, StoreError, upgrade
 from afscreen.store.screens import list_screens, save_screen
 from tests.firmware.store.faults import disk_full
 from tests.records import screen_record
@@ -102,10 +102,10 @@ def test_another_programs_database_is_left_alone(tmp_path):
 
 
 def test_an_upgrade_is_all_or_nothing(path, monkeypatch):
-    current = database.SCHEMA_VERSION
+    current = upgrade.SCHEMA_VERSION
     statements = ["ALTER TABLE screens ADD COLUMN note TEXT", "NOT SQL"]
-    monkeypatch.setattr(database, "SCHEMA_VERSION", current + 1)
-    monkeypatch.setattr(database, "_schema_statements", lambda version: statements)
+    monkeypatch.setattr(upgrade, "SCHEMA_VERSION", current + 1)
+    monkeypatch.setattr(upgrade, "schema_statements", lambda version: statements)
     with pytest.raises(StoreError):
         Store(path)
     assert run_sql(path, "PRAGMA user_version") == [(current,)]

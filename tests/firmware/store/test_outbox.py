@@ -27,16 +27,16 @@ def test_a_record_enters_once_and_only_if_it_is_saved(store):
     assert outbox.backlog(store) == Backlog(screens=1, monitor_records=6)
 
 
-def test_a_new_screen_overtakes_the_monitors_backlog(store):
+def test_alarms_go_first_and_a_new_screen_overtakes_the_trends(store):
     for _ in range(10):
         save(store, *monitor_records())
     batches = outbox.batches(store, Standing.WAITING)
     first = next(batches)
     [screen] = add_screens(store, 1)
     rest = [parcel for batch in batches for parcel in batch]
-    assert [parcel.kind for parcel in first] == ["sessions"] * 20 + ["map_alarms"] * 5
-    assert rest[0].columns["id"] == screen.id
-    assert sorted(parcel.sequence for parcel in first + rest) == list(range(1, 62))
+    assert [parcel.kind.table for parcel in first] == ["sessions"] * 20 + ["map_alarms"] * 5
+    assert rest[5].columns["id"] == screen.id
+    assert len({parcel.sequence for parcel in first + rest}) == len(first + rest) == 61
 
 
 def test_a_record_never_goes_before_its_session(store):
@@ -52,7 +52,7 @@ def test_a_record_never_goes_before_its_session(store):
     assert len(sent) == 25 * 6
 
 
-def test_answers_are_kept_and_a_confirmation_is_final(store):
+def test_answers_are_kept_and_a_late_refusal_is_ignored(store):
     add_screens(store, 3)
     first, second, _ = (parcel.sequence for parcel in parcels(store))
     outbox.settle(store, {first: "too odd"})

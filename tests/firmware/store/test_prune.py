@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from afscreen.store import outbox, prune
+from afscreen.store.kinds import KIND_IN
 from afscreen.store.risk import add_signal
 from tests.firmware.upload.stock import add_screens, monitor_records, save
 from tests.records import sensor_capture
@@ -25,7 +26,7 @@ def answer(store, records, why=""):
 
 def kept(store):
     with store.reading() as db:
-        found = {row[0] for kind in outbox.KINDS for row in db.execute(f"SELECT id FROM {kind}")}
+        found = {row[0] for kind in KIND_IN for row in db.execute(f"SELECT id FROM {kind}")}
         assert found == {row[0] for row in db.execute("SELECT record_id FROM outbox")}
     return found
 
@@ -37,7 +38,7 @@ def ids(*groups):
 def test_nothing_goes_while_there_is_room(store, card):
     answer(store, records := add_screens(store, 2))
     card.free = prune.PRUNE_BELOW_BYTES
-    assert prune.prune(store) == 0
+    assert prune.prune(store, lambda _: True) == 0
     assert kept(store) == ids(records)
 
 
@@ -45,7 +46,7 @@ def test_only_what_the_server_has_confirmed_goes(store, card):
     waiting, refused, uploaded = (add_screens(store, 2) for _ in range(3))
     answer(store, refused, "no")
     answer(store, uploaded)
-    assert prune.prune(store) == 2
+    assert prune.prune(store, lambda _: True) == 2
     assert kept(store) == ids(waiting, refused)
 
 
@@ -54,7 +55,7 @@ def test_the_oldest_go_first_and_no_more_than_need_be(store, card):
     answer(store, screens := add_screens(store, 30))
     running = save(store, *monitor_records())
     card.free = prune.PRUNE_BELOW_BYTES - 80_000
-    deleted = prune.prune(store) - 2
+    deleted = prune.prune(store, lambda _: True) - 2
     assert 5 < deleted < 20
     assert kept(store) == ids(screens[deleted:], running)
     assert not kept(store) & ids(old)
@@ -63,7 +64,7 @@ def test_the_oldest_go_first_and_no_more_than_need_be(store, card):
 
 def test_a_session_that_may_be_running_stays(store, card):
     answer(store, records := save(store, *monitor_records()))
-    assert prune.prune(store) == 0
+    assert prune.prune(store, lambda _: True) == 0
     assert kept(store) == ids(records)
 
 
@@ -88,8 +89,8 @@ def test_device_only_rows_go_only_with_a_session_that_is_wholly_uploaded(store, 
     answer(store, [*on_map, on_risk])
     if why:
         answer(store, [window], why)
-    assert prune.prune(store) == 1
+    assert prune.prune(store, lambda _: True) == 1
     assert (kept(store), device_only()) == (ids([on_risk, window], running), [1, 2400])
     answer(store, [window])
-    assert prune.prune(store) == 1
+    assert prune.prune(store, lambda _: True) == 1
     assert (kept(store), device_only()) == (ids(running), [0, 1200])

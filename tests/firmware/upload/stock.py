@@ -1,22 +1,35 @@
 """Records to upload, and the check that they arrived."""
 
 import time
+from dataclasses import replace
+from datetime import UTC, datetime
 
+from afscreen.analysis.result import Finding
+from afscreen.records.alarms import Priority
+from afscreen.records.amendment import Amendment
+from afscreen.records.label import Label
 from afscreen.records.monitoring import (
+    AfEpisode,
     AlarmAction,
     AlarmCause,
     MapAlarm,
     MapTrend,
     Monitor,
     RiskPoint,
+    SessionEnd,
+    SignalStrip,
+    StripKind,
 )
+from afscreen.records.reading import Reading, TwelveLead, TwelveLeadRhythm
+from afscreen.records.screen import Sex, Symptom
 from afscreen.store import outbox
+from afscreen.store.kinds import KINDS
 from afscreen.store.monitoring import add_records
 from afscreen.store.screens import save_screen
+from afscreen.system.clock import Timestamp
 from afscreen.upload.drain import drain
-from afscreen.upload.wire import COLUMNS
 from tests.mariadb import query
-from tests.records import screen_record, session
+from tests.records import screen_record, sensor_capture, session
 
 
 def add_screens(store, count, **changes):
@@ -48,6 +61,38 @@ def monitor_records(**changes):
     ]
 
 
+def every_kind(**changes):
+    """A record of each kind, with every optional field filled. `changes` are to the patient's."""
+    made = Timestamp(datetime(2026, 3, 14, 10, tzinfo=UTC), trusted=True)
+    result = replace(screen_record().result, urgent=True, findings=(Finding.PAUSE,), qrs_ms=96.0)
+    patient = {"patient_code": "1042", "site": "Zürich", **changes}
+    asked = {"age_years": 71, "sex": Sex.FEMALE, "symptoms": (Symptom.DIZZINESS,)}
+    screen = screen_record(result=result, study="Pilot", consented=True, **asked, **patient)
+    monitors = monitor_records(bed="4B", **patient)
+    of_session, of_screen = {"session_id": monitors[0].id}, {"screen_id": screen.id, "made": made}
+    alarm = MapAlarm(
+        **of_session,
+        time_s=5,
+        cause=AlarmCause("from_a_newer_device"),
+        action=AlarmAction.CLEARED,
+        priority=Priority.HIGH,
+        occurred=made,
+    )
+    strip = {"kind": StripKind.ALARM, "alarm_id": alarm.id, "capture": sensor_capture(duration_s=2)}
+    twelve_lead = {"taken_at": made.utc, "rhythm": TwelveLeadRhythm.FLUTTER, "reviewer": "Dr B"}
+    return [
+        screen,
+        *monitors,
+        alarm,
+        SignalStrip(**of_session, start_s=-0.0, mark_s=5.0, **strip),
+        AfEpisode(**of_session, start_s=1.0, end_s=61.5, ongoing=True, heart_rate_bpm=131.0),
+        SessionEnd(**of_session, time_s=120.0),
+        Reading(**of_screen, label=Label.NOISY, note="two\nlines", reviewer="Dr A", blind=True),
+        TwelveLead(**of_screen, **twelve_lead, file_name="ecg.pdf", file=bytes(range(256))),
+        Amendment(**of_screen, voided=False, author="Dr A"),
+    ]
+
+
 def save(store, *records):
     with store.writing() as db:
         add_records(db, *records)
@@ -66,8 +111,9 @@ def assert_arrived_once(store, database):
     """The server holds the store's records, value for value, and no others."""
     assert outbox.backlog(store).left == 0
     total = 0
-    for table, names in COLUMNS.items():
-        select = f"SELECT {names.replace(' ', ', ')} FROM {table} ORDER BY id"
+    for kind in KINDS:
+        names = [column.name for column in kind.columns] + ([] if kind.parents else ["voided"])
+        select = f"SELECT {', '.join(names)} FROM {kind.table} ORDER BY id"
         with store.reading() as db:
             saved = [dict(row) for row in db.execute(select)]
         assert query(database, select) == saved

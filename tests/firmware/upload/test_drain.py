@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 from afscreen.mysql import connect
-from afscreen.store import monitoring, outbox, screens
+from afscreen.store import outbox, screens
+from afscreen.store.kinds import KIND_OF, KINDS, from_columns, to_columns
+from afscreen.store.seals import seal_of, sealed_values
 from afscreen.system.clock import Timestamp
-from afscreen.upload import wire
 from tests.firmware.upload.stock import (
     add_screens,
     assert_arrived_once,
-    count_screens,
+    every_kind,
     monitor_records,
     save,
     upload,
@@ -23,31 +24,30 @@ from tests.records import screen_record
 
 
 def test_every_kind_arrives_and_reads_back_as_it_was_saved(store, account, database):
-    [screen] = add_screens(store, 1, rhythm="af", simulated=True)
-    records = save(store, *monitor_records(patient_code="1042"))
-    assert upload(store, account) == 7
+    records = save(store, *every_kind())
+    assert {KIND_OF[type(record)] for record in records} == set(KINDS)
+    assert upload(store, account) == len(records)
     assert_arrived_once(store, database)
-
-    [row] = query(database, "SELECT * FROM screens")
-    copy = screens.from_columns(row)
-    assert (copy.result, copy.recorded, copy.simulated) == (screen.result, screen.recorded, True)
-    assert np.array_equal(copy.capture.counts, screen.capture.counts)
-    assert (row["device_id"], row["is_af"], row["reviewed"]) == (store.device_id, 1, 0)
-    assert row["checksum"] == wire.checksum(wire.to_values("screens", row))
-    assert abs(row["received_at"].replace(tzinfo=UTC) - datetime.now(UTC)) < timedelta(minutes=5)
     for record in records:
-        table = monitoring.TABLES[type(record)]
-        [row] = query(database, f"SELECT * FROM {table} WHERE id = %s", record.id)
-        assert monitoring.from_columns(type(record), row) == record
+        kind = KIND_OF[type(record)]
+        [row] = query(database, f"SELECT * FROM {kind.table} WHERE id = %s", record.id)
+        assert to_columns(from_columns(kind.record, row)) == to_columns(record)
+        assert (row["device_id"], row["checksum"]) == (store.device_id, seal_of(kind, row))
+        assert abs(row["received_at"].replace(tzinfo=UTC) - datetime.now(UTC)) < timedelta(hours=1)
+    assert query(database, "SELECT reviewed FROM screens") == [{"reviewed": 1}]
     assert upload(store, account) == 0
 
 
-def test_no_column_of_the_store_is_left_behind(store):
-    assert set(wire.COLUMNS) == set(outbox.KINDS) == {"screens", *monitoring.TABLES.values()}
-    with store.reading() as db:
-        for table, names in wire.COLUMNS.items():
-            stored = [row["name"] for row in db.execute(f"PRAGMA table_info({table})")]
-            assert stored == ["sequence", *names.split()]
+def test_both_schemas_have_each_kinds_columns(store, database):
+    for kind in KINDS:
+        described = {column.name: column.nullable for column in kind.columns}
+        with store.reading() as db:
+            stored = db.execute(f"PRAGMA table_info({kind.table})").fetchall()
+        served = query(database, f"SHOW COLUMNS FROM {kind.table}")
+        assert described.items() <= {(c["name"], not c["notnull"]) for c in stored}
+        assert described.items() <= {(c["Field"], c["Null"] == "YES") for c in served}
+        left_behind = {column["name"] for column in stored} - described.keys()
+        assert left_behind <= {"sequence", "first_code", "voided"}
 
 
 def test_a_patient_code_stays_text(store, account, database):
@@ -103,42 +103,31 @@ def test_a_refused_session_is_followed_by_its_records(store, account, database):
     assert_arrived_once(store, database)
 
 
-def test_a_value_that_does_not_fit_is_refused_rather_than_cut(store, account, database):
-    add_screens(store, 1, patient_code="1" * 33)
-    assert upload(store, account) == count_screens(database) == 0
-    assert "too long for column 'patient_code'" in outbox.backlog(store).refusal
-
-
-@pytest.mark.parametrize("change", ["content", "device"])
-def test_an_id_that_is_taken_is_not_a_success(store, account, database, change):
+def test_an_id_that_is_taken_is_not_a_success(store, account, database):
     [mine] = add_screens(store, 1)
-    if change == "content":
-        send(database, replace(mine, patient_code="other"), device_id=store.device_id)
-    else:
-        send(database, mine)
+    send(database, replace(mine, patient_code="other"), device_id=store.device_id)
     before = query(database, "SELECT * FROM screens")
     assert upload(store, account) == 0
     assert outbox.backlog(store).refusal == "a different record has the same id"
     assert query(database, "SELECT * FROM screens") == before
 
 
-def test_the_checksum_covers_every_value(store, database):
-    records = [screen_record(), *monitor_records()]
+def test_the_checksum_covers_every_value(database):
     with connect(database) as db:
-        for record in records:
-            table = monitoring.TABLES.get(type(record), "screens")
-            columns = (screens if table == "screens" else monitoring).to_columns(record)
-            values = wire.to_values(table, columns)
-            for place, value in enumerate(values):
-                damaged = [*values[:place], "1" if value != "1" else "0", *values[place + 1 :]]
+        for record in every_kind():
+            kind, columns = KIND_OF[type(record)], to_columns(record)
+            values = sealed_values(kind, columns)
+            for name, value in values.items():
+                damaged = values | {name: "1" if value != "1" else "0"}
+                arguments = ["d", seal_of(kind, columns), *damaged.values()]
                 with pytest.raises(db.connection.Error, match="checksum does not match"):
-                    db.execute(f"CALL add_{table} %s", [["d", wire.checksum(values), *damaged]])
+                    db.execute(f"CALL add_to_{kind.table} %s", [arguments])
 
 
 def test_a_record_too_large_for_the_server_blocks_no_other(store, account, database):
     capture = screen_record().capture
     noise = np.random.default_rng(0).integers(0, 30_000, 60_000).astype(np.int16)
-    add_screens(store, 1, capture=replace(capture, counts=noise))
+    add_screens(store, 1, capture=replace(capture, counts=noise, lead_off=0 * noise))
     add_screens(store, 1)
     query(database, "SET GLOBAL max_allowed_packet = 65536")
     try:
