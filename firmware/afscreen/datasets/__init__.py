@@ -1,0 +1,1 @@
+"""The public data sets behind every figure: which records are used, and how to get them."""

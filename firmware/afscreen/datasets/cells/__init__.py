@@ -1,0 +1,1 @@
+"""Computing `atrial_cells`: action potentials of a model atrial cell, with each beat's truth."""
