@@ -65,3 +65,20 @@ def test_the_manual_lists_every_setting_with_its_default():
     manual = (Path(__file__).parents[2] / "docs/settings.md").read_text()
     listed = tomllib.loads(manual.split("```toml")[1].split("```")[0])
     assert listed == msgspec.to_builtins(Settings())
+
+
+@pytest.mark.parametrize(
+    ("content", "choices"),
+    [
+        ('[screen]\nmethod = "Classic"', 'Choose from: "classic", "default"'),
+        ("[display]\ngain_mm_per_mv = 15", "Choose from: 5, 10, 20"),
+        ("[upload]\ntls = true", 'Choose from: "auto", "off", "required"'),
+        ('[gpio]\nbuzzer = "yes"', "Choose from: true, false"),
+        ("[classic]\nrwave = 0.2", "The keys are: r_wave, interval, irregular"),
+        ("[sceen]", "The keys are: version, sensor, screen"),
+    ],
+)
+def test_a_bad_choice_lists_the_good_ones(file, content, choices):
+    file.write_text(content)
+    with pytest.raises(AfscreenError, match=choices):
+        load_settings()

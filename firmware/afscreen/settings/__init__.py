@@ -1,17 +1,20 @@
 """The settings: one validated TOML file, in which every key is optional."""
 
+import json
+import re
 from collections.abc import Mapping
 from typing import Annotated
 
 import msgspec
 import tomlkit
+from msgspec import inspect
 from tomlkit.exceptions import TOMLKitError
 
 from afscreen.errors import AfscreenError
 from afscreen.settings.alarms import AlarmSettings
 from afscreen.settings.hardware import GpioSettings, SensorSettings
 from afscreen.settings.map import MapSettings
-from afscreen.settings.screen import ClassicSettings, DisplaySettings, ScreenSettings
+from afscreen.settings.screen import ClassicSettings, DisplaySettings, ScreenSettings, StudySettings
 from afscreen.settings.server import ReviewSettings, UploadSettings
 from afscreen.settings.site import SiteSettings
 from afscreen.settings.table import Table
@@ -31,6 +34,7 @@ __all__ = [
     "SensorSettings",
     "Settings",
     "SiteSettings",
+    "StudySettings",
     "Table",
     "UploadSettings",
     "load_settings",
@@ -55,6 +59,7 @@ class Settings(Table, frozen=True):
     upload: UploadSettings = UploadSettings()
     review: ReviewSettings = ReviewSettings()
     alarms: AlarmSettings = AlarmSettings()
+    study: StudySettings = StudySettings()
 
 
 def load_settings(home: Home | None = None) -> Settings:
@@ -98,4 +103,19 @@ def _validate(document: tomlkit.TOMLDocument, home: Home) -> Settings:
     try:
         return msgspec.convert(values, Settings)
     except msgspec.ValidationError as error:
-        raise AfscreenError(f"{home.settings}: {str(error).replace('`$.', '`')}") from None
+        problem = str(error).replace("`$.", "`")
+        raise AfscreenError(f"{home.settings}: {problem}{_choices(problem)}") from None
+
+
+def _choices(problem: str) -> str:
+    """What may stand where validation failed, if that is one of a few values or keys."""
+    kind = inspect.type_info(Settings)
+    place = re.search(r" - at `([\w.]+)`$", problem)
+    for key in place[1].split(".") if place else ():
+        if isinstance(kind, inspect.StructType):
+            kind = next(field.type for field in kind.fields if field.name == key)
+    if isinstance(kind, inspect.StructType):
+        return f". The keys are: {', '.join(field.name for field in kind.fields)}"
+    if isinstance(kind, inspect.LiteralType):
+        return f". Choose from: {', '.join(json.dumps(value) for value in kind.values)}"
+    return ". Choose from: true, false" if isinstance(kind, inspect.BoolType) else ""
