@@ -3,17 +3,27 @@
 from datetime import UTC, datetime
 
 from afscreen.analysis.result import ScreenResult
-from afscreen.present import times, wording
+from afscreen.present import people, times, wording
 from afscreen.present.strips import Beat, beats_of
 from afscreen.recordings.channel import SIMULATED_MARK
 from afscreen.records.screen import ScreenRecord, Source
 
 SIMULATED = f"{SIMULATED_MARK} DATA: not from a patient."
+VOIDED = "VOIDED: do not use this record."
 CLOCK_NOT_SET = "CLOCK NOT SET: the date and time may be wrong."
 
 
-def marks(simulated: bool, clock_trusted: bool) -> list[str]:
-    return [SIMULATED] * simulated + [CLOCK_NOT_SET] * (not clock_trusted)
+def marks(simulated: bool, clock_trusted: bool, voided: bool = False) -> list[str]:
+    return [VOIDED] * voided + [SIMULATED] * simulated + [CLOCK_NOT_SET] * (not clock_trusted)
+
+
+def patient_fields(record: ScreenRecord) -> list[tuple[str, str]]:
+    """What is known of the patient besides their code."""
+    return [
+        *([("Site", record.site)] if record.site else []),
+        *people.details(record.age_years, record.sex, record.symptoms),
+        *([("Study", f"{record.study}, with consent")] if record.study else []),
+    ]
 
 
 def file_stem(kind: str, moment: datetime, record_id: str, simulated: bool) -> str:
@@ -70,7 +80,7 @@ def notes(record: ScreenRecord, device: str) -> list[str]:
     rate = "none" if result.heart_rate_bpm is None else f"{result.heart_rate_bpm:.0f} bpm"
     event = "Recorded" if recorded_at(record) else "Screened"
     return [
-        *marks(record.simulated, record.recorded.trusted),
+        *marks(record.simulated, record.recorded.trusted, record.voided),
         wording.NOT_A_DIAGNOSIS,
         *([f"Urgent: {wording.URGENT}"] if result.urgent else []),
         f"Result: {wording.VERDICTS[result.verdict].headline} ({result.verdict})",
@@ -79,6 +89,7 @@ def notes(record: ScreenRecord, device: str) -> list[str]:
         f"Heart rate: {rate}",
         *([] if result.qrs_ms is None else [f"QRS duration: {result.qrs_ms:.0f} ms"]),
         *([f"Patient code: {one_line(record.patient_code)}"] if record.patient_code else []),
+        *(f"{label}: {one_line(words)}" for label, words in patient_fields(record)),
         f"{event}: {times.timestamp(record.recorded.utc, UTC)}",
         f"Device: {one_line(device_name(record, device))}",
         f"Algorithm: {result.algorithm} ({one_line(versions(record))})",

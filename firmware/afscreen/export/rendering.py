@@ -67,7 +67,7 @@ def render_files(
 def render_trend(
     trend: Trend, *, device: str = "", paper: Paper = Paper.A4, zone: tzinfo | None = None
 ) -> Download:
-    """A MAP or risk session as a one-page PDF."""
+    """A MAP or risk session as a PDF: a page of trends, then any alarms and their signal."""
     from afscreen.export.pdf.trend import trend_pdf
 
     content = trend_pdf(trend, device, Paper(paper), zone)

@@ -5,7 +5,14 @@ from datetime import datetime
 
 from afscreen.errors import AfscreenError
 from afscreen.export.trend import Trend
-from afscreen.records.monitoring import MapAlarm, MapTrend, Monitor, RiskPoint
+from afscreen.records.monitoring import (
+    AfEpisode,
+    MapAlarm,
+    MapTrend,
+    Monitor,
+    RiskPoint,
+    SignalStrip,
+)
 from afscreen.store import Store
 from afscreen.store.monitoring import load_series, load_session
 
@@ -13,13 +20,14 @@ SCREEN = "screen"
 #: As many characters of an id as a list shows, and the fewest that may stand for it.
 SHORT_ID = 8
 
+# A record that is set aside as damaged is listed, so that asking for it names the damage.
 _SCREENS = (
     "SELECT id, 'screen' AS kind, recorded_at AS at, clock_trusted, patient_code, simulated,"
-    " verdict FROM screens WHERE 1"
+    " verdict, voided FROM screens WHERE 1"
 )
 _SESSIONS = (
     "SELECT id, monitor AS kind, started_at AS at, clock_trusted, patient_code, simulated,"
-    " NULL AS verdict FROM sessions WHERE monitor = :monitor"
+    " NULL AS verdict, voided FROM sessions WHERE monitor = :monitor"
 )
 # The order of saving, since the clock may have been wrong.
 _FILTER = (
@@ -39,6 +47,7 @@ class Entry:
     patient_code: str
     simulated: bool
     verdict: str | None
+    voided: bool = False
 
 
 def find_entries(
@@ -54,8 +63,17 @@ def find_entries(
     with store.reading() as db:
         rows = db.execute((_SESSIONS if monitor else _SCREENS) + _FILTER, values).fetchall()
     return [
-        Entry(key, kind, datetime.fromisoformat(at), bool(trusted), code, bool(simulated), verdict)
-        for key, kind, at, trusted, code, simulated, verdict in rows
+        Entry(
+            key,
+            kind,
+            datetime.fromisoformat(at),
+            bool(trusted),
+            code,
+            bool(simulated),
+            verdict,
+            bool(voided),
+        )
+        for key, kind, at, trusted, code, simulated, verdict, voided in rows
     ]
 
 
@@ -79,4 +97,6 @@ def load_trend(store: Store, session_id: str) -> Trend:
         load_series(store, MapTrend, session_id),
         load_series(store, MapAlarm, session_id),
         load_series(store, RiskPoint, session_id),
+        strips=load_series(store, SignalStrip, session_id),
+        episodes=load_series(store, AfEpisode, session_id),
     )

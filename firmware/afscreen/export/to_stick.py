@@ -20,6 +20,7 @@ from afscreen.protocol import codec
 from afscreen.protocol.export import ExportPhase, ExportProgress, Scope, StartExport
 from afscreen.records.monitoring import Monitor
 from afscreen.store import Store
+from afscreen.store.amendments import amendments_of
 from afscreen.store.screens import load_screen
 from afscreen_device.errors import DeviceError
 from afscreen_device.usb_stick import Stick, open_stick
@@ -80,17 +81,19 @@ def _copy(
 def _missing_files(
     store: Store, entry: Entry, asked: StartExport, stick: Stick
 ) -> dict[str, bytes]:
-    """A record never changes and its id is in the name, so a name is enough to skip it by."""
+    """A name is enough to skip by: it has the record's id, and counts its amendments."""
+    amendments = len(amendments_of(store, entry.id))
+    revision = f"-amended-{amendments}" if amendments else ""
     if entry.kind != SCREEN:
         trend = load_trend(store, entry.id)
-        if stick.has(trend.stem + Format.PDF.suffix):
+        if stick.has(name := trend.stem + revision + Format.PDF.suffix):
             return {}
-        name, _, content = render_trend(trend, device=store.device_id, paper=asked.paper)
-        return {name: content}
+        return {name: render_trend(trend, device=store.device_id, paper=asked.paper).content}
     record = load_screen(store, entry.id)
-    if stick.has(facts.screen_stem(record) + asked.format.suffix):
+    stem = facts.screen_stem(record) + revision
+    if stick.has(stem + asked.format.suffix):
         return {}
-    files = render_files(record, asked.format, device=store.device_id, paper=asked.paper)
+    files = render_files(record, asked.format, device=store.device_id, paper=asked.paper, stem=stem)
     return {name: content for name, content in files.items() if not stick.has(name)}
 
 

@@ -8,13 +8,24 @@ from functools import cached_property
 from afscreen.analysis.risk.result import WINDOW_S
 from afscreen.export.facts import file_stem
 from afscreen.present import times, trends
+from afscreen.present.beats import ecg_overlay_chart, overlay_chart
 from afscreen.present.charts import Chart, Clock
-from afscreen.records.monitoring import AlarmAction, MapAlarm, MapTrend, Monitor, RiskPoint, Session
+from afscreen.records.monitoring import (
+    AfEpisode,
+    AlarmAction,
+    MapAlarm,
+    MapTrend,
+    Monitor,
+    RiskPoint,
+    Session,
+    SignalStrip,
+    StripKind,
+)
 
 
 @dataclass(frozen=True)
 class Trend:
-    """A MAP session has `minutes` and `alarms`, and a risk session `points`, oldest first.
+    """A MAP session has `minutes`, and a risk session `points` and `episodes`; all oldest first.
 
     With `from_file`, the session's start is when the file was analysed.
     """
@@ -24,6 +35,12 @@ class Trend:
     alarms: Sequence[MapAlarm] = ()
     points: Sequence[RiskPoint] = ()
     from_file: bool = False
+    strips: Sequence[SignalStrip] = ()
+    episodes: Sequence[AfEpisode] = ()
+
+    @property
+    def raised(self) -> list[MapAlarm]:
+        return [alarm for alarm in self.alarms if alarm.action is AlarmAction.RAISED]
 
     @property
     def duration_s(self) -> float:
@@ -48,8 +65,20 @@ class Trend:
         return Clock(self.session.started_at, zone=zone) if is_known else None
 
     def chart(self, plan: trends.Plan, zone: tzinfo | None = None) -> Chart:
-        raised_s = [alarm.time_s for alarm in self.alarms if alarm.action is AlarmAction.RAISED]
+        raised_s = [alarm.time_s for alarm in self.raised]
         return trends.trend_chart(plan, self.spans, raised_s, self.clock(zone))
+
+    def beat_overlay(self) -> Chart | None:
+        """The session's first typical beat over its latest."""
+        beats = [strip for strip in self.strips if strip.kind is StripKind.BEAT]
+        if not beats:
+            return None
+        first = beats[0].capture.ecg_mv.tolist()
+        latest = beats[-1].capture.ecg_mv.tolist() if beats[1:] else []
+        if self.session.monitor is Monitor.MAP:
+            return overlay_chart(first, latest)
+        r_wave_s = beats[0].mark_s - beats[0].start_s
+        return ecg_overlay_chart(first, latest, beats[0].capture.fs, r_wave_s)
 
     def when(self, time_s: float, zone: tzinfo | None = None) -> str:
         """A moment of the session in words: its time of day, or else its time from the start."""

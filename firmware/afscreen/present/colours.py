@@ -48,6 +48,7 @@ VERDICT_LOOKS = {
     Verdict.UNREADABLE: Look("ban", NEUTRAL),
 }
 URGENT_LOOK = Look("bell-ring", ALERT)
+VOIDED_LOOK = Look("x", NEUTRAL)
 
 
 def look_of(verdict: Verdict, urgent: bool) -> Look:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from afscreen.analysis.risk.result import PARAMETERS, STEP_S, WINDOW_S, RiskReason, RiskWindow
+from afscreen.analysis.risk.result import STEP_S, WINDOW_S, RiskReason, RiskWindow
 from afscreen.present.charts import (
     Axis,
     Band,
@@ -17,6 +17,7 @@ from afscreen.present.charts import (
     time_axis,
     value_axis,
 )
+from afscreen.present.risk_wording import PARAMETERS
 from afscreen.present.strips import Beat
 from afscreen.records.monitoring import MapTrend, RiskPoint
 from afscreen_gateware.parameters import ELEVATED_THREAT, IMMINENT_THREAT, WATCH_THREAT

@@ -142,6 +142,7 @@ def _print_list(entries: list[Entry], as_json: bool) -> None:
             print_json(entry)
             continue
         marks = ["(simulated)"] * entry.simulated + ["(clock not set)"] * (not entry.clock_trusted)
+        marks += ["(voided)"] * entry.voided
         when = timestamp(entry.recorded_at, None)
         cells = [entry.id[:SHORT_ID], f"{entry.kind:6}", when, f"{entry.verdict or '':12}"]
         stdout.print("  ".join([*cells, one_line(entry.patient_code) or "-", *marks]))

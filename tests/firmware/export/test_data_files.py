@@ -40,7 +40,7 @@ def read_edf(path):
     for start_s, duration_s, text in notes:
         if text == "No signal":
             ecg_mv[round(start_s * fs) : round((start_s + duration_s) * fs)] = np.nan
-    beats_s = [onset for onset, _, text in notes if text in {"Beat", "Irregular beat"}]
+    beats_s = [onset for onset, _, text in notes if text == "Beat" or text.endswith(" beat")]
     return ecg_mv, fs, beats_s, [text for _, _, text in notes]
 
 
@@ -164,12 +164,12 @@ def test_wfdb_downloads_as_a_zip_and_marks_irregular_beats(tmp_path):
 def test_the_observation_is_coded():
     record = screen_record(simulated=True, patient_code="7")
     observation = json.loads(render(record, Format.FHIR).content)
-    signal, rate = observation["component"]
+    signal, rate, *_ = observation["component"]
     codes = [part["code"]["coding"][0]["code"] for part in (observation, signal, rate)]
     assert codes == ["131328", "131329", "8867-4"]
     assert rate["valueQuantity"]["value"] == round(record.result.heart_rate_bpm)
     assert observation["effectiveDateTime"] == "2026-03-14T09:26:53+00:00"
-    assert observation["subject"]["identifier"] == {"value": "7"}
+    assert observation["subject"]["identifier"]["value"] == "7"
     assert observation["meta"]["security"][0]["code"] == "HTEST"
 
 

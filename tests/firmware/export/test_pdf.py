@@ -22,7 +22,7 @@ MM = 25.4 / 72
 
 
 def page_of(download):
-    [page] = pdfplumber.open(io.BytesIO(download.content)).pages
+    page, *_ = pdfplumber.open(io.BytesIO(download.content)).pages
     assert not page.images
     return page
 

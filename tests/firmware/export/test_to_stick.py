@@ -3,7 +3,9 @@ import pytest
 from afscreen.export import Format
 from afscreen.export.to_stick import export_to_stick
 from afscreen.protocol.export import ExportPhase, ExportProgress, Scope, StartExport
+from afscreen.records.screen import ScreenRecord
 from afscreen.store import Store
+from afscreen.store.amendments import amend
 from afscreen.store.monitoring import add_records
 from afscreen.store.screens import save_screen
 from tests.firmware.export.trends import map_trend
@@ -76,3 +78,12 @@ def test_sessions_are_trend_reports(store, root):
     assert export(store, root, StartExport(Scope.SESSIONS)).written == 1
     assert (folder / f"{trend.stem}.pdf").read_bytes().startswith(b"%PDF")
     assert export(store, root, StartExport(Scope.SESSIONS)).already_there == 1
+
+
+def test_a_corrected_screen_is_exported_again_under_its_right_patient(store, root):
+    folder, asked = root.plug(), StartExport(format=Format.CSV)
+    export(store, root, asked)
+    amend(store, ScreenRecord, "3" * 32, author="touchscreen", patient_code="42")
+    assert export(store, root, asked).written == 1
+    [corrected] = folder.glob("*-amended-1.csv")
+    assert "Patient code: 42" in corrected.read_text()

@@ -6,12 +6,10 @@ from datetime import tzinfo
 from afscreen.export.pdf.charts import draw_chart
 from afscreen.export.pdf.sheet import Sheet
 from afscreen.export.trend import Trend
-from afscreen.present import map_wording as wording
+from afscreen.present.alarms import STATES, alarm_words
 from afscreen.present.times import duration
 from afscreen.present.trends import MAP_PLANS
-from afscreen.records.monitoring import AlarmAction
 
-_STATES = {state.name.lower(): label for state, label in wording.STATES.items()}
 _TOP_MM, _PITCH_MM, _HEIGHT_MM = 59, 34, 24
 
 
@@ -28,11 +26,9 @@ def _summary(trend: Trend, zone: tzinfo | None) -> list[tuple[str, str]]:
     minutes = trend.minutes
     spent = {
         label: sum(minute.duration_s for minute in minutes if minute.state == state)
-        for state, label in _STATES.items()
+        for state, label in STATES.items()
     }
-    alarms = Counter(
-        wording.ALARMS[a.cause] for a in trend.alarms if a.action is AlarmAction.RAISED
-    )
+    alarms = Counter(alarm_words(alarm.cause).title for alarm in trend.raised)
     none = "Not kept for a file" if trend.from_file else "None"
     beats, valid = sum(m.events for m in minutes), sum(m.valid_events for m in minutes)
     return [

@@ -6,17 +6,13 @@ from dataclasses import replace
 from datetime import tzinfo
 from statistics import median
 
-from afscreen.analysis.risk.result import (
-    PARAMETERS,
-    REASONS,
-    RESEARCH_FIGURE,
-    WINDOW_S,
-)
+from afscreen.analysis.risk.result import WINDOW_S
 from afscreen.export.pdf.charts import draw_chart
 from afscreen.export.pdf.sheet import Sheet
 from afscreen.export.trend import Trend
 from afscreen.present import trends
 from afscreen.present.colours import MUTED
+from afscreen.present.risk_wording import PARAMETERS, REASONS, RESEARCH_FIGURE
 
 _COLUMNS = 5
 _CELL_WIDTH_MM = 53

@@ -22,9 +22,9 @@ _STRIPS_TOP_MM = 63
 
 def screen_pdf(record: ScreenRecord, device: str, paper: Paper, zone: tzinfo | None) -> bytes:
     def draw(sheet: Sheet) -> None:
-        sheet.heading(TITLE, facts.marks(record.simulated, record.recorded.trusted))
+        sheet.heading(TITLE, facts.marks(record.simulated, record.recorded.trusted, record.voided))
         _result(sheet, record.result)
-        sheet.fields(sheet.left + 93, 25, 74, _fields(record, device, zone))
+        sheet.fields(sheet.left + 93, 24, 76, _fields(record, device, zone))
         _interval_plot(sheet, record)
         _ecg(sheet, record)
         sheet.footer(wording.NOT_A_DIAGNOSIS, f"Screen {record.id}")
@@ -51,9 +51,12 @@ def _result(sheet: Sheet, result: ScreenResult) -> None:
 def _fields(record: ScreenRecord, device: str, zone: tzinfo | None) -> list[tuple[str, str]]:
     capture = record.capture
     lead = "Lead I, fingertips" if facts.is_lead_i(record) else "One lead"
+    known = dict(facts.patient_fields(record))
+    brief = [known.pop(label) for label in ("Age", "Sex") if label in known]
     when = times.timestamp(record.recorded.utc, zone)
     return [
-        ("Patient", record.patient_code or "No code"),
+        ("Patient", " · ".join([record.patient_code or "No code", *brief])),
+        *known.items(),
         ("Recorded" if facts.recorded_at(record) else "Screened", when),
         ("Signal", f"{lead}, {capture.duration_s:.0f} s at {round(capture.fs, 1):g} Hz"),
         ("Device", facts.device_name(record, device)),

@@ -82,8 +82,8 @@ class Sheet:
 
     def heading(self, title: str, marks: Sequence[str]) -> None:
         self.text(self.left, 15, title, 13, bold=True)
-        for mark, y in zip(reversed(marks), (15, 10.5), strict=False):
-            self.text(self.right, y, mark, 9.5, CAUTION.strong, bold=True, ha="right")
+        for line, y in ((marks[-1:], 15), (marks[:-1], 10.5)):
+            self.text(self.right, y, "   ".join(line), 9.5, CAUTION.strong, bold=True, ha="right")
         self.page.plot([self.left, self.right], [18, 18], color=INK, linewidth=0.7)
 
     def footer(self, caveat: str, reference: str) -> None:
