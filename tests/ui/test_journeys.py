@@ -160,7 +160,7 @@ def test_losing_the_daemon_mid_screen_is_explained_and_clears(ui):
     assert ui.page == "HomePage"
     assert ui.shows("was interrupted")
     ui.tap("Start a screen")
-    assert ui.page == "KeypadPage"
+    assert ui.page == "StartPage"
 
 
 def test_cancelling_is_not_called_an_interruption(ui):
@@ -189,7 +189,13 @@ def test_a_refusal_shields_what_it_hides_then_goes():
 def test_history_keeps_its_place():
     ui = gallery.visit("history")
     ui.tap("Next page", "Screen id7", "Back")
-    assert ui.targets == ["Back", "Previous page", *(f"Screen id{n}" for n in range(5, 10))]
+    assert ui.targets == [
+        "Back",
+        "Find by code",
+        "Find by day",
+        "Previous page",
+        *(f"Screen id{n}" for n in range(5, 10)),
+    ]
 
 
 def test_stored_simulated_data_is_marked_on_a_real_device():

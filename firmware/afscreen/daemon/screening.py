@@ -8,12 +8,20 @@ from datetime import timedelta
 
 from msgspec import structs
 
+from afscreen.analysis.result import Reason, ScreenResult, Verdict
 from afscreen.daemon import gate
 from afscreen.daemon.job import Context, Handler, Job, describe_failure
 from afscreen.daemon.recorder import Recorder
 from afscreen.errors import AfscreenError
 from afscreen.protocol.base import Command
-from afscreen.protocol.screening import EndScreen, Phase, Restart, ScreenProgress, StartScreen
+from afscreen.protocol.screening import (
+    EndScreen,
+    Phase,
+    Restart,
+    ScreenProgress,
+    StartScreen,
+    why_not_in_study,
+)
 from afscreen.protocol.system import SensorStatus
 from afscreen.records.capture import Capture
 from afscreen.records.screen import Provenance, ScreenRecord, Source, analyse
@@ -40,7 +48,10 @@ class ScreenJob(Job):
         self._context = context
         self._recorder: Recorder | None = None
         self._finishing: _Finishing | None = None
-        self._patient_code = ""
+        self._asked = StartScreen()
+        self._study = ""  # As it was named when consent was given.
+        self._on_display: ScreenRecord | None = None
+        self._previous: Verdict | None = None
         self._give_up_at = 0.0
         self._show(Phase.IDLE)
 
@@ -62,6 +73,12 @@ class ScreenJob(Job):
         elif self._finishing and self._finishing.work.done():
             self._finish(self._finishing)
 
+    def fail(self, problem: str) -> None:
+        """A recording under way is given up. One that has finished is still saved."""
+        if self._recorder:
+            self._recorder = None
+            self._show(Phase.FAILED, problem=problem)
+
     def close(self) -> None:
         if self._finishing:
             try:
@@ -75,13 +92,20 @@ class ScreenJob(Job):
         if self._finishing:
             raise AfscreenError("The last screen is not saved yet. Wait, or free some space.")
         gate.check_may_record(self._context, command.patient_code)
-        self._patient_code = command.patient_code
+        study, code = self._context.settings.study, command.patient_code
+        if command.subject.consented and (
+            problem := why_not_in_study(study, code, command.subject)
+        ):
+            raise AfscreenError(problem)
+        shown, self._on_display = self._on_display, None
+        self._previous = shown.result.verdict if shown and shown.patient_code == code else None
+        self._asked, self._study = command, study.name if command.subject.consented else ""
         self._recorder = Recorder()
         self._give_up_at = self._context.clock() + gate.MAX_WAIT_S
         self._follow(self._recorder)
 
     def _end(self, _: EndScreen) -> None:
-        self._recorder = None
+        self._recorder = self._on_display = None
         if self._finishing:
             self._finishing.dismissed = True
         self._context.publish(ScreenProgress())
@@ -104,7 +128,7 @@ class ScreenJob(Job):
         )
 
     def _analyse(self, capture: Capture) -> None:
-        context, patient_code = self._context, self._patient_code
+        context, asked, study = self._context, self._asked, self._study
         ended = clock.now()
         began = replace(ended, utc=ended.utc - timedelta(seconds=capture.duration_s))
         sensor = context.state(SensorStatus)
@@ -116,8 +140,17 @@ class ScreenJob(Job):
         )
 
         def make_record() -> ScreenRecord:
-            result = analyse(capture, provenance)
-            return ScreenRecord(began, patient_code, context.simulated, capture, provenance, result)
+            return ScreenRecord(
+                began,
+                asked.patient_code,
+                context.simulated,
+                capture,
+                provenance,
+                _result_of(capture, provenance),
+                site=context.settings.site.name,
+                study=study,
+                **structs.asdict(asked.subject),
+            )
 
         self._finishing = _Finishing(context.worker.submit(make_record))
         self._show(Phase.ANALYSING)
@@ -134,6 +167,7 @@ class ScreenJob(Job):
         elif error is None:
             log.info("saved screen %s", finishing.record.id)
             self._show(Phase.DONE, screen_id=finishing.record.id)
+            self._on_display = None if finishing.dismissed else finishing.record
             self._finishing = None
         elif finishing.retry_at is None:
             finishing.retry_at = self._context.clock() + RETRY_SAVE_S
@@ -148,5 +182,17 @@ class ScreenJob(Job):
 
     def _show(self, phase: Phase, **details: object) -> None:
         if not (self._finishing and self._finishing.dismissed):
-            progress = ScreenProgress(phase, self._patient_code)
+            code, subject = self._asked.patient_code, self._asked.subject
+            progress = ScreenProgress(phase, code, subject=subject, previous=self._previous)
             self._context.publish(structs.replace(progress, **details))
+
+
+def _result_of(capture: Capture, provenance: Provenance) -> ScreenResult:
+    """A fault in the analysis is a result too, so that the ECG is saved for a physician to read."""
+    try:
+        return analyse(capture, provenance)
+    except Exception:
+        log.exception("the analysis failed; the ECG is saved without a verdict")
+        return ScreenResult(
+            Verdict.UNREADABLE, (Reason.ANALYSIS_FAILED,), {}, None, (), (), 0, "none"
+        )

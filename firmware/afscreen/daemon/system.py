@@ -65,4 +65,4 @@ class SystemJob(Job):
 
     def _publish_preferences(self) -> None:
         settings = self._context.settings
-        self._context.publish(Preferences(settings.screen, settings.display))
+        self._context.publish(Preferences(settings.screen, settings.display, settings.study))

@@ -1,10 +1,15 @@
 """Messages of the 30-second screen."""
 
 from enum import StrEnum
+from typing import Annotated
 
+import msgspec
+
+from afscreen.analysis.result import SCREEN_S as SCREEN_S
+from afscreen.analysis.result import Verdict
 from afscreen.protocol.base import Command, Event, PatientCode, State
-
-SCREEN_S = 30
+from afscreen.records.screen import MAX_AGE_YEARS, Sex, Symptom
+from afscreen.settings import StudySettings
 
 
 class Phase(StrEnum):
@@ -32,8 +37,31 @@ class Restart(StrEnum):
     SENSOR_LOST = "sensor_lost"
 
 
+class Subject(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """What the nurse noted of the patient. None was not asked."""
+
+    age_years: Annotated[int, msgspec.Meta(ge=0, le=MAX_AGE_YEARS)] | None = None
+    sex: Sex | None = None
+    symptoms: Annotated[tuple[Symptom, ...], msgspec.Meta(max_length=len(Symptom))] | None = None
+    consented: bool = False  # To the study in the settings. Without it, the screen is outside.
+
+
+def why_not_in_study(study: StudySettings, patient_code: str, subject: Subject) -> str:
+    """What keeps a patient out of the study, besides consent; empty if nothing does."""
+    if not study.name:
+        return "No study is set up on this device."
+    if not patient_code:
+        return "A participant needs a code."
+    if subject.age_years is None:
+        return "The study needs the patient’s age."
+    if subject.age_years < study.lowest_age_years:
+        return f"The study is for people of {study.lowest_age_years} or over."
+    return ""
+
+
 class StartScreen(Command, frozen=True):
     patient_code: PatientCode = ""
+    subject: Subject = Subject()
 
 
 class EndScreen(Command, frozen=True):
@@ -48,6 +76,8 @@ class ScreenProgress(State, frozen=True):
     restart: Restart | None = None
     problem: str = ""  # When unsaved or failed.
     screen_id: str = ""  # When done: ask for it with `GetScreen`.
+    subject: Subject = Subject()
+    previous: Verdict | None = None  # Of the result on display when this screen was started again.
 
 
 class Touch(State, frozen=True):

@@ -1,7 +1,7 @@
 """Messages about the device itself."""
 
 from afscreen.protocol.base import Command, State
-from afscreen.settings import DisplaySettings, ScreenSettings
+from afscreen.settings import DisplaySettings, ScreenSettings, StudySettings
 
 
 class Hello(State, frozen=True):
@@ -44,6 +44,7 @@ class Preferences(State, frozen=True):
 
     screen: ScreenSettings
     display: DisplaySettings
+    study: StudySettings = StudySettings()
 
 
 class ChangePreferences(Command, frozen=True):

@@ -129,11 +129,15 @@ def test_stopping_saves_a_screen_that_was_still_being_analysed(rig, job):
     assert [row.verdict for row in list_screens(rig.store).rows] == ["af"]
 
 
-def test_a_bug_in_the_analysis_fails_one_screen_only(rig, job, monkeypatch, caplog):
+def test_a_bug_in_the_analysis_loses_no_ecg_and_fails_one_screen_only(
+    rig, job, monkeypatch, caplog
+):
     monkeypatch.setattr(screening, "analyse", lambda *_: 1 / 0)
     rig.send(job, StartScreen())
     rig.play(job, sensor_capture("af", 34))
-    assert progress(rig).phase is Phase.FAILED
+    saved = load_screen(rig.store, progress(rig).screen_id)
+    assert (saved.result.verdict, saved.result.reasons) == ("unreadable", ("analysis_failed",))
+    assert analyse(saved.capture, saved.provenance).verdict == "af"
     assert "ZeroDivisionError" in caplog.text
     rig.send(job, StartScreen())
     assert progress(rig).phase is Phase.WAITING

@@ -22,7 +22,8 @@ from afscreen_ui.pages.faults import Notice
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device
-from afscreen_ui.toolkit.page import Destination, Go, Page
+from afscreen_ui.toolkit.page import Destination, Go
+from afscreen_ui.toolkit.private import PrivatePage
 
 ValueT = TypeVar("ValueT")
 
@@ -38,7 +39,7 @@ _TITLE_PX = 120
 _BESIDE_BUTTON = theme.FOOTER.move_to(width=widgets.footer_slot().left - theme.FOOTER.x - theme.GAP)
 
 
-class ExportPage(Page):
+class ExportPage(PrivatePage):
     """With a `screen_id`, offers that screen in place of the latest."""
 
     def __init__(self, device: Device, screen_id: str = "") -> None:

@@ -33,7 +33,7 @@ class FailedPage(Page):
     def draw(self, canvas: Canvas) -> None:
         progress = _begin(canvas, self.device, "Screen stopped")
         Notice("ban", theme.CAUTION, "No result", progress.problem).draw(canvas, theme.ABOVE_FOOTER)
-        send, again = self.device.send, StartScreen(progress.patient_code)
+        send, again = self.device.send, StartScreen(progress.patient_code, progress.subject)
         widgets.button(
             canvas, "Screen again", widgets.footer_slot(1), lambda: send(again), icon="rotate-ccw"
         )

@@ -1,21 +1,22 @@
 """A saved screen: the verdict in plain words, the next step, and the strip."""
 
+from dataclasses import replace
 from functools import partial
 
 from pygame import Rect
 
-from afscreen.analysis.result import ScreenResult, Verdict
-from afscreen.present import wording
-from afscreen.present.colours import look_of
+from afscreen.analysis.result import Verdict
+from afscreen.present import people, wording
+from afscreen.present.colours import VOIDED_LOOK, look_of
 from afscreen.protocol.base import Event
-from afscreen.protocol.history import GetScreen, ScreenDetail
-from afscreen.protocol.risk import RiskProgress, StartRisk
-from afscreen.protocol.screening import EndScreen, ScreenProgress, StartScreen
+from afscreen.protocol.history import Amended, GetScreen, ScreenDetail
 from afscreen_ui.drawing import text, theme
 from afscreen_ui.drawing.paper import Paper
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.pages.pin import staff_only
+from afscreen_ui.pages.record import OpenHistory, RecordPage
 from afscreen_ui.pages.strip import StripPage
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.strip import Strip
@@ -23,26 +24,33 @@ from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply
 from afscreen_ui.toolkit.page import Page
+from afscreen_ui.toolkit.private import PrivatePage
 
 _VERDICT = theme.BODY.move_to(height=144)
 _PAPER = Rect(theme.MARGIN, _VERDICT.bottom + 6, theme.BODY.width, 146)
 _KEY = Rect(_PAPER.x, _PAPER.bottom + 3, _PAPER.width, 22)
-_OVERVIEW = theme.FOOTER.move_to(width=272)
+_OVERVIEW = theme.FOOTER.move_to(width=200)
 _ENLARGE = Rect(_OVERVIEW.right + 8, _OVERVIEW.y, theme.TARGET, theme.TARGET)
+_RECORD = _ENLARGE.move(theme.TARGET + 8, 0)
 _PX_PER_MM = 5
 _SMALL_PRINT = Rect(theme.FOOTER.bottomleft, (theme.FOOTER.width, 18))
 
 
-class ResultPage(Page):
+class ResultPage(PrivatePage):
     """Shows only what the daemon reads back from its store."""
 
     _has_back = True
     _reply: Reply[ScreenDetail]
     _strip: Strip | None
 
-    def __init__(self, device: Device, screen_id: str) -> None:
+    def __init__(self, device: Device, screen_id: str, open_history: OpenHistory) -> None:
         super().__init__(device)
+        self._open_history = open_history
         self._open(screen_id)
+
+    def receive(self, event: Event) -> None:
+        if isinstance(event, Amended) and event.id == self._screen_id:
+            self._open(event.id)
 
     @property
     def detail(self) -> ScreenDetail | None:
@@ -65,7 +73,7 @@ class ResultPage(Page):
             back=self._has_back,
             simulated=row.simulated,
         )
-        _draw_verdict(canvas, detail.result)
+        _draw_verdict(canvas, detail, self._previous(detail))
         strip = self._strip = self._strip or Strip(detail)
         paper = Paper(_PAPER, _PX_PER_MM, display.gain_mm_per_mv)
         strip.draw_paper(canvas, paper)
@@ -73,10 +81,25 @@ class ResultPage(Page):
         strip.draw_overview(canvas, paper, _OVERVIEW)
         enlarge = partial(StripPage, self.device, row, strip)
         widgets.button(canvas, "Enlarge", _ENLARGE, enlarge, icon="zoom-in", icon_only=True)
+        record = partial(staff_only, self.device, partial(self._record_page, detail))
+        widgets.button(canvas, "This record", _RECORD, record, icon="pencil", icon_only=True)
         canvas.text(wording.NOT_A_DIAGNOSIS, _SMALL_PRINT, theme.FINE, theme.MUTED, "centre")
         if self._has_back:
             export = partial(ExportPage, self.device, row.id)
             widgets.button(canvas, "Export to USB", widgets.footer_slot(), export, icon="usb")
+
+    def _previous(self, detail: ScreenDetail) -> Verdict | None:
+        return detail.previous
+
+    def _record_page(self, detail: ScreenDetail) -> Page:
+        row, subject = detail.row, detail.subject
+        facts = [
+            ("Recorded", phrases.recorded(row, self.device.preferences.display.clock_24h)),
+            *people.details(subject.age_years, subject.sex, subject.symptoms),
+            *([("Study", row.study)] if row.study else []),
+        ]
+        now = Amended(row.id, row.patient_code, row.voided, detail.amendments)
+        return RecordPage(self.device, now, facts, self._open_history)
 
     def _open(self, screen_id: str) -> None:
         self._screen_id = screen_id
@@ -86,41 +109,13 @@ class ResultPage(Page):
         )
 
 
-class NewResultPage(ResultPage):
-    """The result of the screen just taken."""
-
-    _has_back = False
-
-    def __init__(self, device: Device) -> None:
-        super().__init__(device, (device.state(ScreenProgress) or ScreenProgress()).screen_id)
-
-    def receive(self, event: Event) -> None:
-        if isinstance(event, ScreenProgress) and event.screen_id not in ("", self._screen_id):
-            self._open(event.screen_id)
-
-    def draw(self, canvas: Canvas) -> None:
-        super().draw(canvas)
-        send, detail = self.device.send, self.detail
-        done = partial(send, EndScreen())
-        widgets.button(canvas, "Done", widgets.footer_slot(), done, tone=theme.BRAND)
-        if detail and detail.result.verdict in (Verdict.INCONCLUSIVE, Verdict.UNREADABLE):
-            again = partial(send, StartScreen(detail.row.patient_code))
-            widgets.button(canvas, "Screen again", widgets.footer_slot(1), again, icon="rotate-ccw")
-        elif detail and detail.result.verdict is not Verdict.AF and not self._risk_is_running():
-            check = partial(self._check_risk, detail.row.patient_code)
-            widgets.button(canvas, "Risk check, 5 min", widgets.footer_slot(1), check)
-
-    def _risk_is_running(self) -> bool:
-        return (self.device.state(RiskProgress) or RiskProgress()).active
-
-    def _check_risk(self, patient_code: str) -> None:
-        self.device.send(StartRisk(patient_code))
-        self.device.send(EndScreen())
-
-
-def _draw_verdict(canvas: Canvas, result: ScreenResult) -> None:
+def _draw_verdict(canvas: Canvas, detail: ScreenDetail, previous: Verdict | None) -> None:
+    result = detail.result
     box, look = _VERDICT, look_of(result.verdict, result.urgent)
-    words, colour = wording.result_words(result), look.tone.strong
+    words = wording.result_words(result, previous)
+    if detail.row.voided:
+        look, words = VOIDED_LOOK, replace(words, lead="Voided", next_step=people.VOIDED)
+    colour = look.tone.strong
     canvas.panel(box, colour)
     top = box.move_to(height=96)
     widgets.badge(canvas, look.icon, (box.x + 46, top.centery), 30, theme.Tone(colour, theme.WHITE))
@@ -151,3 +146,11 @@ def _draw_fitted(
     if text.wrap(words, style, box.width, box.height // style.line_px).shortened:
         style = theme.Type(style.size_px - 3, style.bold)
     canvas.text(words, box, style, colour)
+
+
+def __getattr__(name: str) -> object:
+    if name != "NewResultPage":
+        raise AttributeError(name)
+    from afscreen_ui.pages.new_result import NewResultPage
+
+    return NewResultPage

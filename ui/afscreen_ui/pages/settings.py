@@ -11,12 +11,15 @@ from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.about import AboutPage
 from afscreen_ui.pages.export import ExportPage
+from afscreen_ui.pages.pin import SetPinPage
+from afscreen_ui.pages.study import StudyPage
 from afscreen_ui.pages.upload import UploadPage
 from afscreen_ui.pages.wifi import WifiPage
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device
-from afscreen_ui.toolkit.page import Destination, Page
+from afscreen_ui.toolkit.page import Destination
+from afscreen_ui.toolkit.private import PrivatePage
 
 _CHOICES_WIDTH = 288
 
@@ -93,10 +96,23 @@ ROWS: tuple[Choice | Link, ...] = (
     Link("Upload", "What is waiting for the server", UploadPage),
     Link("Export", "Reports and data to a USB stick", ExportPage),
     Link("About", "Versions, sensor and storage", AboutPage),
+    Link("Staff PIN", "For History, export, Settings and stopping a monitor", SetPinPage),
+    Choice(
+        "Hide results",
+        "When nobody has touched it",
+        "display",
+        "hide_after_s",
+        {"30 s": 30, "2 min": 120, "Never": 0},
+    ),
+    Link("Study", "Its name and lowest age; consent before recording", StudyPage),
+    *(
+        Choice(title, "Among a screen’s details", "screen", key, {"Ask": True, "Skip": False})
+        for title, key in (("Age", "ask_age"), ("Sex", "ask_sex"), ("Symptoms", "ask_symptoms"))
+    ),
 )
 
 
-class SettingsPage(Page):
+class SettingsPage(PrivatePage):
     _offset = 0
 
     def draw(self, canvas: Canvas) -> None:

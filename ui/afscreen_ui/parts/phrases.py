@@ -2,6 +2,7 @@
 
 from afscreen.present.charts import Clock
 from afscreen.present.colours import Look as Look
+from afscreen.present.people import patient as patient
 from afscreen.present.times import date_and_time
 from afscreen.present.times import duration as duration
 from afscreen.present.times import time_of_day as time_of_day
@@ -24,10 +25,6 @@ def clock_of(session: Session, clock_24h: bool) -> Clock | None:
 
 def countdown(remaining_s: int) -> str:
     return f"{remaining_s // 60}:{remaining_s % 60:02}"
-
-
-def patient(code: str) -> str:
-    return f"Patient {code}" if code else "No patient code"
 
 
 def rate(heart_rate_bpm: float | None) -> str:

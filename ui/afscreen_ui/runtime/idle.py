@@ -11,7 +11,7 @@ from afscreen.protocol.screening import Phase, ScreenProgress
 from afscreen.protocol.system import Battery
 from afscreen_ui.toolkit.device import Device
 
-_PRESSES = (pygame.FINGERDOWN, pygame.MOUSEBUTTONDOWN)
+_PRESSES = (pygame.FINGERDOWN, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN)
 _DIM = (110, 110, 110)  # Still readable, so a monitor can be glanced at.
 
 

@@ -18,8 +18,10 @@ _PITCH_PX, _GAP_PX = 76, 8
 
 
 class Keyboard:
-    def __init__(self, max_length: int) -> None:
-        self.text = ""
+    def __init__(self, max_length: int, text: str = "", *, capitals: bool = False) -> None:
+        """With `capitals`, as codes mostly are, Shift gives a small letter."""
+        self.text = text
+        self._capitals = capitals
         self._max_length = max_length
         self._symbols = False
         self._shifted = False
@@ -47,11 +49,12 @@ class Keyboard:
     def _layout(self) -> tuple[str, ...]:
         if self._symbols:
             return _SIGNS if self._shifted else _DIGITS
-        return tuple(row.upper() for row in _LETTERS) if self._shifted else _LETTERS
+        is_upper = self._shifted != self._capitals
+        return tuple(row.upper() for row in _LETTERS) if is_upper else _LETTERS
 
     def _type(self, character: str) -> None:
         self.text = (self.text + character)[: self._max_length]
-        self._shifted &= self._symbols  # Shift gives one capital.
+        self._shifted &= self._symbols  # Shift lasts for one letter.
 
     def _delete(self) -> None:
         self.text = self.text[:-1]

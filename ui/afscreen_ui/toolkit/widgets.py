@@ -136,19 +136,25 @@ def notice(canvas: Canvas, icon: str, tone: Tone, title: str, detail: str, box: 
     canvas.text(detail, below, style, theme.MUTED, "centre")
 
 
-def paged_list(canvas: Canvas, offset: int, total: int, turn: Callable[[int], None]) -> list[Rect]:
-    """The boxes for a list's rows. A long list gets buttons that call `turn` with an offset."""
+def paged_list(
+    canvas: Canvas, offset: int, total: int, turn: Callable[[int], None], side: Rect | None = None
+) -> list[Rect]:
+    """The boxes for a list's rows. A long list gets buttons that call `turn` with an offset.
+
+    They fill the right edge, or only `side` on a page that has buttons of its own there.
+    """
     rows = theme.BODY.copy()
-    if total > LIST_ROWS:
+    if side or total > LIST_ROWS:
         rows.width -= theme.TARGET + theme.GAP
-        side = Rect(rows.right + theme.GAP, rows.y, theme.TARGET, 151)
+    if total > LIST_ROWS:
+        side = side or theme.BODY.move_to(width=theme.TARGET, right=theme.BODY.right)
+        up = side.move_to(height=round(0.39 * side.height))
         for label, icon, box, to in (
-            ("Previous page", "chevron-up", side, offset - LIST_ROWS),
-            ("Next page", "chevron-down", side.move_to(bottom=rows.bottom), offset + LIST_ROWS),
+            ("Previous page", "chevron-up", up, offset - LIST_ROWS),
+            ("Next page", "chevron-down", up.move_to(bottom=side.bottom), offset + LIST_ROWS),
         ):
             action = partial(turn, to) if 0 <= to < total else None
             button(canvas, label, box, action, icon=icon, icon_only=True, repeats=True)
         place = f"{offset // LIST_ROWS + 1} of {-(-total // LIST_ROWS)}"
-        middle = Rect(side.x, side.bottom, side.width, rows.height - 2 * side.height)
-        canvas.text(place, middle, theme.TAG, theme.MUTED, "centre")
+        canvas.text(place, side.inflate(0, -2 * up.height), theme.TAG, theme.MUTED, "centre")
     return split(rows, LIST_ROWS, _ROW_GAP)
