@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint debian-packages clean
+.PHONY: run test boot-test mysql-test lint debian-packages clean
 
 run: $(VENV)/.run  ## the demo; pass options with ARGS="--rhythm af"
 	$(BIN)/afscreen demo $(ARGS)
@@ -18,6 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 debian-packages:
 	@tests/install-debian-packages
