@@ -4,11 +4,13 @@ import json
 import os
 import shutil
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from afscreen.datasets.folders import used_part
 from afscreen_cli.main import main
 
 pytest_plugins = ["tests.mariadb"]
@@ -36,14 +38,16 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def dataset():
-    """`dataset("mitdb")` is that folder under AFSCREEN_DATA."""
+def dataset(tmp_path_factory):
+    """`dataset("mitdb")` is that folder under AFSCREEN_DATA, less any record that is not listed."""
+    scratch = tmp_path_factory.mktemp("data")
 
+    @cache
     def find(name):
         root = os.environ.get("AFSCREEN_DATA")
         if not root or not (Path(root) / name).is_dir():
-            missing(f"needs the {name} folder under AFSCREEN_DATA")
-        return Path(root) / name
+            missing(f"needs the {name} folder under AFSCREEN_DATA: see docs/data.md")
+        return used_part(Path(root) / name, scratch)
 
     return find
 
