@@ -19,6 +19,7 @@ from afscreen.analysis.risk.hrv import variability
 from afscreen.analysis.risk.result import PARAMETERS, STEP_S, WINDOW_S, Parameters, RiskReason
 from afscreen.analysis.samples import checked
 from afscreen.analysis.screening import screen
+from afscreen.analysis.streams import pieces_of
 from afscreen_gateware.common.arrays import Floats
 
 # Each minute is analysed with the end of the one before, and leaves its last beat to the next.
@@ -38,7 +39,6 @@ PLAINLY_CLEAN_SHARE = 0.9
 SURE_P_LIKENESS = 0.85
 # Runs of extra beats can fool one screen. Two in five minutes are taken for AF.
 MIN_AF_SCREENS = 2
-_PIECE = 2**18
 
 
 @dataclass(frozen=True)
@@ -156,11 +156,8 @@ def measure_blocks(blocks: Iterable[ArrayLike], fs: float) -> Iterator[Measureme
 
 
 def measure_windows(ecg_mv: ArrayLike, fs: float) -> Iterator[Measurement]:
-    """The same for a recording in memory, fed in pieces because checking samples copies them."""
-    samples = np.asanyarray(ecg_mv)
-    if samples.ndim != 1:
-        samples, _ = checked(samples, fs)
-    return measure_blocks((samples[at : at + _PIECE] for at in range(0, len(samples), _PIECE)), fs)
+    """The same for a recording in memory."""
+    return measure_blocks(pieces_of(ecg_mv, fs), fs)
 
 
 def _verdict_if_in_doubt(ecg_mv: Floats, fs: float, beats: BeatTable) -> Verdict | None:
