@@ -14,6 +14,9 @@ from afscreen._aliases import MovedModules
 
 if TYPE_CHECKING:
     from afscreen.analysis.beats import detect_beats
+    from afscreen.analysis.episodes.detector import AfDetector
+    from afscreen.analysis.episodes.report import af_episodes
+    from afscreen.analysis.episodes.result import AfEpisode, AfReport
     from afscreen.analysis.pwave import PWave, measure_p_wave
     from afscreen.analysis.result import BeatKind, Finding, Reason, ScreenResult, Verdict
     from afscreen.analysis.risk.monitor import RiskMonitor, risk_index
@@ -23,6 +26,9 @@ if TYPE_CHECKING:
     from afscreen.recordings import Recording, read_recording
 
 __all__ = [
+    "AfDetector",
+    "AfEpisode",
+    "AfReport",
     "AfscreenError",
     "BeatKind",
     "Finding",
@@ -34,6 +40,7 @@ __all__ = [
     "RiskWindow",
     "ScreenResult",
     "Verdict",
+    "af_episodes",
     "detect_beats",
     "measure_p_wave",
     "read_recording",
@@ -48,6 +55,9 @@ sys.meta_path.append(MovedModules())
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 _HOMES = {
+    "AfDetector": "afscreen.analysis.episodes.detector",
+    "AfEpisode": "afscreen.analysis.episodes.result",
+    "AfReport": "afscreen.analysis.episodes.result",
     "AfscreenError": "afscreen.errors",
     "BeatKind": "afscreen.analysis.result",
     "Finding": "afscreen.analysis.result",
@@ -59,6 +69,7 @@ _HOMES = {
     "RiskWindow": "afscreen.analysis.risk.result",
     "ScreenResult": "afscreen.analysis.result",
     "Verdict": "afscreen.analysis.result",
+    "af_episodes": "afscreen.analysis.episodes.report",
     "detect_beats": "afscreen.analysis.beats",
     "measure_p_wave": "afscreen.analysis.pwave",
     "read_recording": "afscreen.recordings",
