@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -46,7 +47,7 @@ class Guest:
         folder, listening = self.folder, "server=on,wait=off"
         forward = f"tcp:{SERVER}-cmd:{folder}/to-server"
         options = f"""
-            -accel tcg -cpu max -m {_MEMORY_MB} -display none -vga none -daemonize
+            -accel tcg -cpu Nehalem -m {_MEMORY_MB} -display none -vga none -daemonize
             -pidfile {self._pid_file} -qmp unix:{folder}/qmp,{listening}
             -kernel {folder}/kernel -initrd {folder}/initrd -drive file={self._disk},if=virtio
             -serial file:{folder}/console.log -serial unix:{folder}/shell,{listening}
@@ -57,8 +58,8 @@ class Guest:
             -netdev user,id=uplink,restrict=on,net=192.0.2.0/24,guestfwd={forward}
             -device virtio-net-pci,netdev=uplink
         """
-        kernel = "root=/dev/vda rw console=ttyS0 mitigations=off net.ifnames=0"
-        kernel += " systemd.mask=serial-getty@ttyS0.service"
+        kernel = "root=/dev/vda rw console=ttyS0 mitigations=off tsc=reliable net.ifnames=0"
+        kernel += " quiet systemd.mask=serial-getty@ttyS0.service"
         subprocess.run(["qemu-system-x86_64", *options.split(), "-append", kernel], check=True)
         wait_for("the guest's shell", self._answers, START_S)
 
@@ -85,12 +86,12 @@ class Guest:
     def try_run(self, command, timeout_s=SOON_S):
         number = str(time.monotonic_ns())
         with _connected(self.folder / "shell", timeout_s) as line:
-            line.write(f"\n{number} {base64.b64encode(command.encode()).decode()}\n")
+            line.write(f"{number} {base64.b64encode(command.encode()).decode()}\n")
             line.flush()
-            for answer in line:  # Answers to commands that timed out may come first.
-                if answer.startswith(f"{number} "):
-                    _, status, output = answer.split(" ")
-                    return int(status), base64.b64decode(output).decode(errors="replace")
+            # Echoes from before the shell started, and late answers, may come first.
+            for answer in line:
+                if found := re.fullmatch(rf"{number} (\d+) (\S*)\n", answer):
+                    return int(found[1]), base64.b64decode(found[2]).decode(errors="replace")
         raise AssertionError("QEMU ended")
 
     def put(self, path, content):

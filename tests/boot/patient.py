@@ -59,6 +59,8 @@ class Patient:
                 self._cable.connect(str(self._path))
             with suppress(BlockingIOError):
                 self._cable.send(data)
+            with suppress(BlockingIOError):
+                self._cable.recv(1 << 16)  # A port echoes as it opens, and QEMU would block.
         except OSError:  # The guest is off.
             self._unplug()
 

@@ -37,6 +37,12 @@ def test_a_frame_that_is_rendered_and_flipped_passes(panel, checks):
     assert [check.problem for check in checks] == [""]
 
 
+def test_a_change_is_drawn_where_it_was_made(panel, checks):
+    panel.show(panel.frame.get_rect())
+    panel.show(panel.frame.fill("black", (0, 200, 800, 40)))
+    assert checks[-1].problem == ""  # The top row is still the frame's.
+
+
 def test_a_renderer_that_draws_nothing_is_reported_and_left_running(panel, checks):
     panel.show(None)  # So its texture stays black.
     assert "panel is blank" in checks[-1].problem

@@ -61,7 +61,7 @@ class Panel:
 
     def show(self, changed: Rect | None) -> None:
         if changed:
-            self._texture.update(self.frame.subsurface(changed), changed)
+            self._texture.update(self.frame)  # Whole, since pygame puts any part at the top.
         if time.monotonic() >= self._checked_at_s + CHECK_EVERY_S:
             self._show_and_check()
         elif changed:
