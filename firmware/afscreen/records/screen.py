@@ -7,7 +7,7 @@ from typing import Annotated
 from msgspec import Meta
 
 import afscreen
-from afscreen.analysis.result import ScreenResult
+from afscreen.analysis.result import MIN_SIGNAL_S, ScreenResult
 from afscreen.records.base import Id, Name, PatientCode, new_id
 from afscreen.records.capture import Capture
 from afscreen.settings import ClassicSettings
@@ -43,6 +43,7 @@ class Provenance:
     thresholds: ClassicSettings = field(default_factory=ClassicSettings)
     firmware_version: str = ""
     software_version: str = afscreen.__version__
+    shortest_s: float = MIN_SIGNAL_S
 
 
 @dataclass(frozen=True, eq=False)
