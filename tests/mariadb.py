@@ -1,7 +1,11 @@
-"""A real MariaDB on a temporary folder and a loopback port, for tests and benchmarks."""
+"""A real MariaDB on a temporary folder and a loopback port, for tests and benchmarks.
+
+With AFSCREEN_MYSQLD set to a `mysqld`, as `make mysql-test` does, it is MySQL instead.
+"""
 
 import os
 import pwd
+import re
 import shutil
 import socket
 import subprocess
@@ -23,10 +27,16 @@ from tests.records import screen_record
 DEVICE_ID = "d" * 32
 ROOT_PASSWORD = "r00t/pa$$ w@rd:é"  # Awkward on purpose, and easy to search for in output.
 
+MYSQLD = os.environ.get("AFSCREEN_MYSQLD")
+
 _WAIT_S = 120
 
 #: Making a database is several times quicker. What is committed still outlives a killed server.
-_NO_SYNC = ("--debug-no-sync", "--innodb-flush-method=nosync", "--innodb-file-per-table=0")
+_NO_SYNC = (
+    "--sync-binlog=0" if MYSQLD else "--debug-no-sync",
+    "--innodb-flush-method=nosync",
+    "--innodb-file-per-table=0",
+)
 
 
 class MariaDB:
@@ -46,7 +56,7 @@ class MariaDB:
             "--no-defaults",
             f"--user={pwd.getpwuid(os.getuid()).pw_name}",
             f"--datadir={self.folder / 'data'}",
-            "--innodb-log-file-size=16M",
+            "--innodb-redo-log-capacity=32M" if MYSQLD else "--innodb-log-file-size=16M",
         ]
         self._options = options
         self._process = None
@@ -58,16 +68,18 @@ class MariaDB:
         certificate.private_key_and_cert_chain_pem.write_to_path(self.folder / "server.pem")
         (self.folder / "init.sql").write_text(
             f"SET NAMES utf8mb4;\nALTER USER root@localhost IDENTIFIED BY '{ROOT_PASSWORD}';\n"
-            f"ALTER USER root@'127.0.0.1' IDENTIFIED BY '{ROOT_PASSWORD}';\n",
+            f"ALTER USER IF EXISTS root@'127.0.0.1' IDENTIFIED BY '{ROOT_PASSWORD}';\n",
             encoding="utf-8",
         )
         options = ["--auth-root-authentication-method=normal", "--skip-test-db"]
         command = [_program("mariadb-install-db"), *self._common, *options]
+        if MYSQLD:
+            command = [MYSQLD, *self._common, "--initialize-insecure"]
         subprocess.run(command, check=True, capture_output=True, timeout=_WAIT_S)
 
     def start(self):
         command = [
-            _program("mariadbd"),
+            MYSQLD or _program("mariadbd"),
             *self._common,
             "--bind-address=127.0.0.1",
             f"--port={self.root.port}",
@@ -75,6 +87,7 @@ class MariaDB:
             f"--init-file={self.folder / 'init.sql'}",
             f"--ssl-cert={self.folder / 'server.pem'}",
             f"--ssl-key={self.folder / 'server.pem'}",
+            *(["--loose-mysqlx=OFF"] if MYSQLD else []),
             *self._options,
         ]
         log = self.folder / "server.log"
@@ -120,7 +133,7 @@ def running_mariadb(*options):
 
 @pytest.fixture(scope="session")
 def mariadb(tool):
-    tool("mariadbd")
+    tool(MYSQLD or "mariadbd")
     with running_mariadb(*_NO_SYNC) as server:
         yield server
 
@@ -135,6 +148,30 @@ def query(address, sql, *arguments):
     with connect(address) as db:
         db.execute(sql, arguments or None)
         return list(db.fetchall())
+
+
+def dump(address, *options):
+    """As the server's own backup tool writes it."""
+    program = Path(MYSQLD).with_name("mysqldump") if MYSQLD else "mariadb-dump"
+    flavour = ["--set-gtid-purged=OFF"] if MYSQLD else []
+    return _run_client(program, address, *flavour, *options)
+
+
+def load(address, sql):
+    """Play a dump into the database, which is made if it is not there."""
+    query(replace(address, database="mysql"), f"CREATE DATABASE IF NOT EXISTS {address.database}")
+    if MYSQLD:  # The release's dump is MariaDB's, and names modes and a client command of its own.
+        sql = re.sub(rb"^/\*M!.*|NO_AUTO_CREATE_USER,?", b"", sql, flags=re.MULTILINE)
+    _run_client(Path(MYSQLD).with_name("mysql") if MYSQLD else "mariadb", address, input=sql)
+
+
+def _run_client(program, address, *options, input=None):
+    login = [f"-h{address.host}", f"-P{address.port}", f"-u{address.user}"]
+    command = [program, "--no-defaults", *login, *options, address.database]
+    environment = os.environ | {"MYSQL_PWD": address.password}
+    done = subprocess.run(command, input=input, env=environment, capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def send(address, *records, device_id=DEVICE_ID):

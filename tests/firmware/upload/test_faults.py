@@ -22,7 +22,7 @@ from tests.firmware.upload.stock import (
     save,
     upload,
 )
-from tests.mariadb import query
+from tests.mariadb import MYSQLD, query
 
 
 def assert_fails(store, address, words, waiting, **options):
@@ -42,6 +42,7 @@ def test_a_cut_before_or_after_the_commit(store, account, database, fault, commi
     assert_arrived_once(store, database)
 
 
+@pytest.mark.skipif(MYSQLD is not None, reason="only MariaDB can hold a commit back")
 def test_a_cut_during_the_commit(store, account, database):
     add_screens(store, 5)
     stuck = "SELECT 1 FROM information_schema.processlist WHERE db = %s AND state = %s"
@@ -95,11 +96,11 @@ def test_a_wrong_password_and_a_wrong_authority(store, account, database, mariad
 
 def test_a_read_only_server_refuses_no_record(store, account, database):
     add_screens(store, 2)
-    query(database, "SET GLOBAL tx_read_only = ON")
+    query(database, "SET GLOBAL read_only = ON")
     try:
         assert_fails(store, account, "read-only", waiting=2)
     finally:
-        query(database, "SET GLOBAL tx_read_only = OFF")
+        query(database, "SET GLOBAL read_only = OFF")
 
 
 def test_a_server_that_crashes_and_restarts(store, account, database, mariadb):
