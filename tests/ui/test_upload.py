@@ -16,6 +16,12 @@ def test_a_refusal_is_shown_with_its_reason():
     assert gallery.visit("upload-refused").shows("a different record has the same id")
 
 
+def test_damage_is_named_and_counted_in_the_header(ui):
+    assert gallery.visit("upload-damaged").shows("0a1b0a1b")
+    ui.publish(UploadStatus("", Backlog(screens=5, damaged=37)))
+    assert "37" in ui.words
+
+
 def test_upload_now_asks_the_daemon_unless_it_is_off_or_busy():
     ui = gallery.visit("upload-offline")
     ui.tap("Upload now")

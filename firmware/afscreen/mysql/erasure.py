@@ -7,6 +7,8 @@ from afscreen.records.erasure import Erasure, one_site, still_monitored
 from afscreen.store.kinds import KINDS, PARENT_TABLES
 from afscreen.store.live import RUNNING_WITHIN_S
 
+TIMEOUT_S = 600.0
+
 #: Each table, with the column that names a screen or a session; those two come last.
 _TABLES = (
     ("live_status", "session_id"),

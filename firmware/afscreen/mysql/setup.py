@@ -61,13 +61,12 @@ def _derive_columns(db: Cursor) -> None:
 def _claim(db: Cursor, address: Address) -> None:
     db.execute(f"CREATE DATABASE IF NOT EXISTS `{address.database}`")
     db.execute(f"USE `{address.database}`")
-    if db.execute("SHOW TABLES LIKE 'schema\\_scripts'"):
-        return
-    if db.execute("SHOW TABLES"):
+    is_ours = db.execute("SHOW TABLES LIKE 'schema\\_scripts'")
+    if not is_ours and db.execute("SHOW TABLES"):
         raise ServerError(f"{address} holds another program's tables. Name another database.")
-    # Tables and the procedures' parameters all take the database's character set.
+    # New tables and the procedures' parameters take the database's character set. A dump lacks it.
     db.execute(f"ALTER DATABASE `{address.database}` CHARACTER SET utf8mb4 COLLATE utf8mb4_bin")
     db.execute(
-        "CREATE TABLE schema_scripts (name VARCHAR(100) PRIMARY KEY, version INT NOT NULL,"
-        " applied_at DATETIME NOT NULL) ENGINE = InnoDB"
+        "CREATE TABLE IF NOT EXISTS schema_scripts (name VARCHAR(100) PRIMARY KEY,"
+        " version INT NOT NULL, applied_at DATETIME NOT NULL) ENGINE = InnoDB"
     )

@@ -6,18 +6,22 @@ import shutil
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
 from afscreen.store import upgrade
 from afscreen.store.errors import DamagedStoreError
 from afscreen.store.errors import StoreError as StoreError
-from afscreen.store.identity import arrive, place_of
+from afscreen.store.identity import arrive, is_settled, place_of
 from afscreen.store.reserve import using_reserve
 
-APPLICATION_ID = int.from_bytes(b"AFSC")
 _BUSY_TIMEOUT_S = 10
+
+#: SQLite lets its log grow to 4 MB. With less room than this, it is emptied before each write.
+_TIGHT_BYTES = 8 << 20
+
+_NO_ROOM_FOR_INDEX = (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE)
 
 
 class Store:
@@ -32,9 +36,12 @@ class Store:
             if not path.exists():  # Closing any descriptor of an open database drops its locks.
                 os.close(os.open(path, os.O_CREAT | os.O_RDONLY, 0o600))
             with plain_errors(path):
-                self._db = connect(path)
+                self._db = _connect_even_if_full(path)
             opened.callback(self._db.close)
-            self._prepare()
+            try:
+                self._prepare()
+            except (UnicodeError, sqlite3.IntegrityError, IndexError) as error:
+                raise self.damaged() from error  # Nothing else can make an upgrade fail so.
             self._opened = opened.pop_all()
 
     def __enter__(self) -> Self:
@@ -61,6 +68,9 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """All or nothing, and on the disk by the time the block ends."""
+        if shutil.disk_usage(self.path.parent).free < _TIGHT_BYTES:
+            with suppress(StoreError), self.alone() as db:
+                db.execute("PRAGMA wal_checkpoint")
         with self._transaction("BEGIN IMMEDIATE"):
             yield self._db
 
@@ -108,12 +118,12 @@ class Store:
             with self.writing() as db:
                 # Read the version again under the lock: another process may have got here first.
                 upgrade.upgrade(db, schema_version(db, self.path))
-                db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         place = place_of(self.path)
         with self.reading() as db:
-            if not (device := db.execute("SELECT place FROM device").fetchone()):
+            if not (upgrade.has_our_columns(db) and db.execute("SELECT 1 FROM device").fetchone()):
                 raise self.damaged()
-        if device["place"] != place:
+            settled = is_settled(db, place)
+        if not settled:
             with self.writing() as db:
                 arrive(db, place)
 
@@ -138,10 +148,23 @@ def connect(path: Path | str) -> sqlite3.Connection:
     return db
 
 
+def _connect_even_if_full(path: Path) -> sqlite3.Connection:
+    """With no room for the log's index, keep it in memory. That shuts other processes out."""
+    db = connect(path.absolute())
+    try:
+        pragma(db, "user_version")
+    except sqlite3.DatabaseError as error:
+        db.close()
+        if error.sqlite_errorcode not in _NO_ROOM_FOR_INDEX:
+            raise
+        return connect(f"{path.absolute().as_uri()}?vfs=unix-excl")
+    return db
+
+
 def schema_version(db: sqlite3.Connection, path: Path) -> int:
     """0 for an empty file. Raises StoreError for one that this afscreen must not touch."""
     is_empty = not db.execute("SELECT 1 FROM sqlite_schema").fetchone()
-    if not is_empty and pragma(db, "application_id") != APPLICATION_ID:
+    if not is_empty and pragma(db, "application_id") != upgrade.APPLICATION_ID:
         raise StoreError(f"{path} is another program's database. Move it aside.")
     version = pragma(db, "user_version")
     if version > upgrade.SCHEMA_VERSION:
@@ -193,7 +216,9 @@ def plain_errors(path: Path) -> Iterator[None]:
 
 
 def is_damage(error: sqlite3.Error) -> bool:
-    return _primary_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    """A damaged schema shows as a plain error in a statement that is right."""
+    is_schema = str(error).startswith(("no such ", "unsupported file format", "Could not decode"))
+    return is_schema or _primary_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def pragma(db: sqlite3.Connection, name: str) -> int:

@@ -36,9 +36,13 @@ def plan_erasure(store: Store, code: str, site: str | None = None) -> Erasure:
 
 
 def erase(store: Store, erasure: Erasure) -> None:
-    """Delete it, and rewrite the file so that no byte of it is left in a free corner."""
     with store.writing() as db:
         forget(db, erasure.ids)
+    scrub(store)
+
+
+def scrub(store: Store) -> None:
+    """Rewrite the file, so that no byte of what was deleted is left in a free corner of it."""
     try:
         with store.alone() as db:
             db.execute("VACUUM")

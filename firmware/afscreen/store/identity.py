@@ -37,13 +37,19 @@ def place_of(path: Path) -> str:
     return sha256(machine + bytes(path.resolve())).hexdigest()
 
 
+def is_settled(db: sqlite3.Connection, place: str) -> bool:
+    """The id is kept twice, so a flipped bit in it is noticed here too."""
+    sql = "SELECT 1 FROM device JOIN identities USING (id, place) WHERE place = ?"
+    return db.execute(sql, (place,)).fetchone() is not None
+
+
 def arrive(db: sqlite3.Connection, place: str) -> None:
     """Take the id that belongs to this place, inside `store.writing()`."""
     device_id, last_place = db.execute("SELECT id, place FROM device").fetchone()
     if not last_place:
         db.execute("UPDATE device SET place = ?", (place,))
-        db.execute("INSERT OR IGNORE INTO identities VALUES (?, ?)", (device_id, place))
-    elif last_place != place:
+        db.execute("REPLACE INTO identities VALUES (?, ?)", (device_id, place))
+    elif not is_settled(db, place):
         known = db.execute("SELECT id FROM identities WHERE place = ?", (place,)).fetchone()
         _become(db, known[0] if known else new_id(), place)
 

@@ -82,7 +82,5 @@ def _delete(store: Store, table: str, record_id: str, last_confirmed: int) -> bo
             if entries(db, f"{_own_entries('?1')} AND +sequence > ?2", record_id, last_confirmed):
                 return False
             done = delete_some(db, table, record_id, _STEP_ROWS)
-        with store.alone() as db:
-            db.execute("PRAGMA wal_checkpoint")  # So the log starts again, and doesn't grow.
         time.sleep(_PAUSE_S)
     return True

@@ -92,12 +92,16 @@ def set_aside(store: Store, kind: Kind, damaged: Iterable[tuple[str, AfscreenErr
     for record_id, error in damaged:
         log.warning("%s", error)
         with store.writing() as db:
-            db.execute(
-                "INSERT INTO outbox (kind, record_id, state, refusal, seal)"
-                " VALUES (?, CAST(? AS TEXT), 'damaged', ?, '')"
-                " ON CONFLICT DO UPDATE SET state = 'damaged', refusal = excluded.refusal",
-                (kind.table, _as_stored(record_id), str(error)),
-            )
+            mark_damaged(db, kind, record_id, str(error))
+
+
+def mark_damaged(db: sqlite3.Connection, kind: Kind, record_id: str, fault: str) -> None:
+    db.execute(
+        "INSERT INTO outbox (kind, record_id, state, refusal, seal)"
+        " VALUES (?, CAST(? AS TEXT), 'damaged', ?, '')"
+        " ON CONFLICT DO UPDATE SET state = 'damaged', refusal = excluded.refusal",
+        (kind.table, _as_stored(record_id), fault.encode(errors="replace").decode()),
+    )
 
 
 def not_set_aside(kind: Kind) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from afscreen.protocol.history import ScreenPage, ScreenRow
+from afscreen.records.listing import ScreenRow, ScreenRows
 from afscreen.records.screen import ScreenRecord
 from afscreen.store.columns import Row, time_text
 from afscreen.store.database import Store
@@ -32,7 +32,7 @@ def list_screens(
     site: str | None = None,
     since: datetime | None = None,
     until: datetime | None = None,
-) -> ScreenPage:
+) -> ScreenRows:
     """Newest first, by order of saving rather than by a clock that may be wrong.
 
     A screen at `since` is included, and one at `until` is not. Damaged screens are left out.
@@ -51,17 +51,10 @@ def list_screens(
     with store.reading() as db:
         count = f"SELECT count(*) FROM screens AS r {where}"
         [total] = db.execute(count, list(given.values())).fetchone()
-    return ScreenPage(offset, total, tuple(map(_listed, screens)))
+    return ScreenRows(offset, total, tuple(map(ScreenRow.of, screens)))
 
 
 def from_columns(columns: Row) -> ScreenRecord:
     """The inverse of `to_columns`. Raises DamagedRecordError."""
     screen: ScreenRecord = _SCREENS.from_columns(columns)
     return screen
-
-
-def _listed(screen: ScreenRecord) -> ScreenRow:
-    from afscreen.records import listing
-
-    row = listing.ScreenRow.of(screen)
-    return ScreenRow(**{name: getattr(row, name) for name in ScreenRow.__struct_fields__})

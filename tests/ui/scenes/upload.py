@@ -16,6 +16,8 @@ OFFLINE = UploadStatus(
     problem="Can't find records.clinic.example. Check the network and the server's name.",
 )
 REFUSED = UploadStatus(SERVER, Backlog(0, 0, 2, "a different record has the same id", LAST))
+DAMAGE = f"The screen '{'0a1b' * 8}' is damaged: it has changed since it was saved."
+DAMAGED = UploadStatus(SERVER, Backlog(last_upload=LAST, damaged=2, damage=DAMAGE))
 
 
 def page(status):
@@ -33,5 +35,6 @@ SCENES = {
     "upload-offline": page(OFFLINE),
     "upload-untrusted": page(UploadStatus(SERVER, Backlog(3), problem=UNTRUSTED)),
     "upload-refused": page(REFUSED),
+    "upload-damaged": page(DAMAGED),
     "upload-waiting-at-home": lambda ui: ui.publish(OFFLINE),
 }

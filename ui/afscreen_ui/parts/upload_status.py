@@ -27,6 +27,11 @@ def summarise(status: UploadStatus) -> Summary:
     if status.problem:
         detail = f"{status.problem.replace('`', '')} Records are kept here until they can be sent."
         return Summary("cloud-off", theme.CAUTION, "Can’t upload", detail)
+    if backlog.damaged:
+        detail = (
+            f"{backlog.damaged:,} set aside. Tell this device’s administrator. {backlog.damage}"
+        )
+        return Summary("ban", theme.CAUTION, "Some records are damaged", detail)
     if not status.server:
         detail = "No server is set, so records stay on this device."
         return Summary("hard-drive", theme.NEUTRAL, "Upload is off", detail)
@@ -41,11 +46,14 @@ def summarise(status: UploadStatus) -> Summary:
 
 
 def upload_chip(canvas: Canvas, device: Device, midright: tuple[int, int]) -> int:
-    """Show how many records are left, if any are due to go. Returns where the free space ends."""
+    """Show how many records are due to go or damaged, if any. Returns where the free space ends."""
     status = device.state(UploadStatus)
-    if not (status and status.backlog.left and (status.server or status.problem)):
+    if status is None:
         return midright[0]
-    summary, left = summarise(status), status.backlog.left
+    due = status.backlog.left if status.server or status.problem else 0
+    if not (left := due + status.backlog.damaged):
+        return midright[0]
+    summary = summarise(status)
     if midright[0] < _CROWDED_X:
         centre = (midright[0] - _BADGE_RADIUS, midright[1])
         widgets.badge(canvas, summary.icon, centre, _BADGE_RADIUS, summary.tone)
