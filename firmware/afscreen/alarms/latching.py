@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from afscreen.records.alarms import AlarmAction, AlarmCause
 from afscreen.records.base import new_id
@@ -33,6 +34,7 @@ class Standing:
     present: bool = True
     ended: bool = False  # Its cause is over, and it only waits to be acknowledged.
     acknowledged_s: float | None = None
+    raised_at: datetime | None = None  # The time of day, for whoever shows it to fill in.
 
 
 @dataclass

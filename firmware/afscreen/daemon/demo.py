@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 from afscreen.daemon.job import Context, Handler, Job
-from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
+from afscreen.daemon.loop import STANDARD_JOBS, JobFactory, open_daemon
 from afscreen.daemon.map_demo import demo_map_job
 from afscreen.errors import AfscreenError
 from afscreen.protocol.base import Command
@@ -74,15 +74,25 @@ class PatientJob(Job):
 
 @contextmanager
 def running_demo(
-    home: Home, rhythm: str = "sinus", speed: float = 10.0, recording: Recording | None = None
+    home: Home,
+    rhythm: str = "sinus",
+    speed: float = 10.0,
+    recording: Recording | None = None,
+    *,
+    map_job: JobFactory = demo_map_job,
+    stop_monitors: bool = False,
 ) -> Iterator[SimulatedSensor]:
-    """Serve `home.socket` from a thread. Yields the sensor, which can be unplugged."""
+    """Serve `home.socket` from a thread. Yields the sensor, which can be unplugged.
+
+    Several can run at once, each in a home of its own. With `stop_monitors` the next demo in this
+    home starts afresh, where a real daemon would take its patients up again.
+    """
     patient = SimulatedPatient(Rhythm(rhythm))
     with ExitStack() as stack:
         sensor = stack.enter_context(SimulatedSensor(patient, speed=speed))
         jobs = (
             *STANDARD_JOBS,
-            demo_map_job,
+            map_job,
             lambda context: PatientJob(context, patient, recording, sensor),
         )
         link = stack.enter_context(EcgLink(str(sensor.port), sensor.clock))
@@ -96,3 +106,5 @@ def running_demo(
         finally:
             stop.set()
             loop.result()
+            if stop_monitors:
+                daemon.stop_monitors()

@@ -8,7 +8,8 @@ from afscreen.analysis.quality import live_problem
 from afscreen.analysis.result import Reason
 from afscreen.daemon.job import Context, Job
 from afscreen.present.filtering import LiveFilter, to_points
-from afscreen.protocol.screening import Coaching, Touch, Trace
+from afscreen.protocol.risk import RiskProgress
+from afscreen.protocol.screening import Coaching, Phase, ScreenProgress, Touch, Trace
 from afscreen.records.capture import Capture
 from afscreen_device.ecg.frontend import SAMPLE_RATE_HZ
 from afscreen_device.ecg.link import LO_MINUS, LO_PLUS
@@ -39,25 +40,39 @@ class LiveJob(Job):
         self._context.publish(Touch())
 
     def feed(self, samples: Capture) -> None:
-        ecg_mv = samples.ecg_mv
         lead_off = int(samples.lead_off[-1])
-        self._context.publish(Trace(to_points(self._filter(ecg_mv)), samples.fs))
+        if not lead_off or wants_ecg(self._context):
+            self._context.publish(Trace(to_points(self._filter(samples.ecg_mv)), samples.fs))
         if lead_off:
             self._forget()
             left, right = not lead_off & LO_PLUS, not lead_off & LO_MINUS
             self._context.publish(Touch(left, right, None, Coaching.KEEP_CONTACT))
             return
-        self._recent_mv = np.append(self._recent_mv, ecg_mv)[-round(RATE_WINDOW_S * samples.fs) :]
+        self._recent_mv = np.append(self._recent_mv, samples.ecg_mv)[
+            -round(RATE_WINDOW_S * samples.fs) :
+        ]
         self._since_update_s += samples.duration_s
         if self._since_update_s >= UPDATE_S:
             self._since_update_s = 0.0
             self._touch = _assess(self._recent_mv, samples.fs)
         self._context.publish(self._touch)
 
+    def fail(self, problem: str) -> None:
+        """The preview starts afresh, with no rate until it has measured one."""
+        self._filter = LiveFilter(SAMPLE_RATE_HZ)
+        self.interrupt()
+
     def _forget(self) -> None:
         self._recent_mv = np.empty(0)
         self._since_update_s = 0.0
         self._touch = Touch(left=True, right=True)
+
+
+def wants_ecg(context: Context) -> bool:
+    """Whether a screen or a risk session is under way."""
+    phase = (context.state(ScreenProgress) or ScreenProgress()).phase
+    risk = context.state(RiskProgress) or RiskProgress()
+    return risk.active or phase not in (Phase.IDLE, Phase.DONE, Phase.FAILED)
 
 
 def _assess(recent_mv: NDArray[np.float64], fs: float) -> Touch:

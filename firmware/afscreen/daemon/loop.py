@@ -8,16 +8,22 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 
+from afscreen.daemon.alarm_history import AlarmHistoryJob
+from afscreen.daemon.alarms import AlarmJob
 from afscreen.daemon.export import ExportJob
+from afscreen.daemon.faults import Faults
 from afscreen.daemon.history import HistoryJob
 from afscreen.daemon.job import Context, Job
-from afscreen.daemon.live import LiveJob
+from afscreen.daemon.live import LiveJob, wants_ecg
 from afscreen.daemon.risk import RiskJob
 from afscreen.daemon.screening import ScreenJob
 from afscreen.daemon.server import Server
+from afscreen.daemon.staff import StaffJob
 from afscreen.daemon.system import SystemJob
 from afscreen.daemon.upload import UploadJob
 from afscreen.errors import AfscreenError
+from afscreen.protocol.alarms import HEARTBEAT_S, Heartbeat, Monitors
+from afscreen.protocol.screening import Touch
 from afscreen.protocol.system import SensorStatus
 from afscreen.records.capture import Capture
 from afscreen.settings import load_settings
@@ -28,13 +34,19 @@ from afscreen_device.ecg.link import EcgLink, LinkState
 #: A turn of the loop: one frame of the touchscreen's sweep.
 TURN_S = 0.04
 
+#: With nothing to do, the loop also sleeps this long a turn, unless a client speaks.
+IDLE_TURN_S = 0.2
+
 JobFactory = Callable[[Context], Job]
 
 STANDARD_JOBS: tuple[JobFactory, ...] = (
     SystemJob,
+    StaffJob,
     ScreenJob,
     RiskJob,
     LiveJob,
+    AlarmJob,
+    AlarmHistoryJob,
     HistoryJob,
     ExportJob,
     UploadJob,
@@ -50,35 +62,76 @@ class Daemon:
         self._server = server
         self._jobs = jobs
         self._epoch: int | None = None  # None while no samples flow.
+        self._faults = Faults(context.timer)
+        self._heartbeats = 0
+        self._heartbeat_at = 0.0
         for job in jobs:
             context.handlers.update(job.handlers())
+        self._handlers = dict.fromkeys(context.handlers, context.carry_out)
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
+            if self._is_idle():
+                self._server.wait(IDLE_TURN_S)
             self.turn()
 
     def turn(self) -> None:
         self._read_sensor()
         for job in self._jobs:
-            job.step()
-        self._server.serve(self._context.handlers, self._context.states.values())
+            self._faults.call(job, job.step)
+        if (now_s := self._context.timer()) >= self._heartbeat_at:
+            self._heartbeats, self._heartbeat_at = self._heartbeats + 1, now_s + HEARTBEAT_S
+            self._context.publish(Heartbeat(self._heartbeats))
+        self._server.serve(self._handlers, self._context.states.values())
+
+    def stop_monitors(self) -> None:
+        """End every open session, as its Stop button would. The loop must not be running."""
+        for monitor in self._context.monitors.values():
+            monitor.stop()
+        self.turn()
+
+    def _is_idle(self) -> bool:
+        """Whether only a command, or a hand on the electrodes, could give the jobs work."""
+        context = self._context
+        touch = context.state(Touch) or Touch()
+        return not (
+            context.clock is not context.timer  # A demo's sensor runs faster than real time.
+            or context.settings.gpio.button
+            or touch.left
+            or touch.right
+            or wants_ecg(context)
+            or (context.state(Monitors) or Monitors()).statuses
+        )
 
     def _read_sensor(self) -> None:
         link = self._link
-        block = link.read(TURN_S)
+        try:
+            block = link.read(TURN_S)
+        except Exception as error:  # The MAP monitor and its alarms don't need the ECG.
+            self._follow_epoch(None)
+            self._report(SensorStatus(False, False, self._faults.describe(link, error), ""))
+            time.sleep(TURN_S)
+            return
         streaming = link.state is LinkState.STREAMING
-        if self._epoch is not None and (link.epoch != self._epoch or not streaming):
-            for job in self._jobs:
-                job.interrupt()
-        self._epoch = link.epoch if streaming else None
+        self._follow_epoch(link.epoch if streaming else None)
         if streaming and len(block):
-            samples = Capture(block.counts, block.lead_off, link.fs)
+            samples = Capture(block.counts, block.lead_off, link.fs, *link.scale)
             for job in self._jobs:
-                job.feed(samples)
+                self._faults.call(job, job.feed, samples)
         starting = link.state is LinkState.STARTING
-        status = SensorStatus(streaming, starting, link.problem, str(link.firmware_version or ""))
+        self._report(
+            SensorStatus(streaming, starting, link.problem, str(link.firmware_version or ""))
+        )
+
+    def _follow_epoch(self, epoch: int | None) -> None:
+        if self._epoch not in (None, epoch):
+            for job in self._jobs:
+                self._faults.call(job, job.interrupt)
+        self._epoch = epoch
+
+    def _report(self, status: SensorStatus) -> None:
         if status != self._context.state(SensorStatus):
-            level = logging.INFO if streaming or starting else logging.WARNING
+            level = logging.INFO if status.ready or status.starting else logging.WARNING
             log.log(level, "%s", status.problem or "the ECG sensor is ready")
             self._context.publish(status)
 

@@ -1,10 +1,16 @@
 """Saving a MAP session: what has happened since the last save, in one transaction."""
 
-from dataclasses import dataclass, field
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
-from afscreen.map.alarms import Alarms
+from afscreen.alarms.book import AlarmBook
+from afscreen.alarms.latching import Standing
+from afscreen.alarms.strips import DueStrip
+from afscreen.map.conditions import Conditions
 from afscreen.map.trends import trends
-from afscreen.records.monitoring import Record, Session
+from afscreen.records.alarms import AlarmCause
+from afscreen.records.monitoring import MapTrend, Record, Session
 from afscreen.store import Store
 from afscreen.store.map import Setup, add_events, add_setup, read_events, trend_end_s
 from afscreen.store.memos import read_memo, write_memo
@@ -39,39 +45,90 @@ class Memo:
     start: Start | None = None
     initial: InitialValues | None = None
     lost_events: int = 0
-    alarms: Alarms = field(default_factory=Alarms)
+    boot_id: str = ""  # Of the computer, at `seen`.
+    #: When the lead was last known to be on this patient. None while it has not been on anyone.
+    contact_ms: int | None = 0
+    conditions: Conditions = field(default_factory=Conditions)
+    book: AlarmBook = field(default_factory=AlarmBook)
+    strips_due: list[DueStrip] = field(default_factory=list)
+    typical_beat_s: float | None = None  # When the last one was kept.
+    recorded: bool = True  # False for one that only stands in for another device's session.
+    #: The session before a gap, which waits for the answer to "Same patient?".
+    earlier: "Memo | None" = None
+
+    @property
+    def confirmed(self) -> bool:
+        return self.earlier is None
 
 
 @dataclass
 class Unsaved:
+    """What one session has to save."""
+
+    memo: Memo
     events: list[Event] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)
     setups: dict[int, Setup] = field(default_factory=dict)  # by time_ms
+    last: bool = False  # The monitor has left this session.
 
     def extend(self, later: "Unsaved") -> None:
+        self.memo, self.last = later.memo, later.last
         self.events += later.events
         self.records += later.records
         self.setups |= later.setups
 
 
+@dataclass
+class _FirstAlarms:
+    waiting: list[AlarmCause]
+
+
+@dataclass
+class _FirstMemo:
+    """The part of release 0.1.0's memo that `Memo` keeps in another form."""
+
+    alarms: _FirstAlarms | None = None
+
+
 def load_memo(store: Store, simulated: bool) -> Memo | None:
-    return read_memo(store, _memo_name(simulated), Memo)
+    memo = read_memo(store, _memo_name(simulated), Memo)
+    first = read_memo(store, _memo_name(simulated), _FirstMemo)
+    if memo and first and first.alarms:
+        time_s, memo.contact_ms = memo.time_ms / 1000, memo.time_ms
+        for cause in first.alarms.waiting:
+            memo.book.current.standing[cause] = Standing(time_s, time_s, raised_at=memo.seen.utc)
+    return memo
 
 
-def save(store: Store, memo: Memo, unsaved: Unsaved, *, last: bool = False) -> float:
-    """Returns how far the trends reach. The `last` save ends the session."""
-    session = memo.session
+def save(store: Store, batches: Sequence[Unsaved]) -> float:
+    """Save the batches in order. Returns how far the last one's trends reach, in seconds."""
     with store.writing() as db:
-        add_records(db, *unsaved.records)
-        add_events(db, session.id, unsaved.events)
-        for time_ms, setup in unsaved.setups.items():
-            add_setup(db, session.id, time_ms, setup)
-        from_ms = round(trend_end_s(db, session.id) * 1000)
-        to_ms = memo.time_ms if last else (memo.time_ms - EVENT_LAG_MS) // MINUTE_MS * MINUTE_MS
-        events = read_events(db, session.id, from_ms, to_ms)
-        add_records(db, *trends(events, session.id, from_ms, to_ms))
-        write_memo(db, _memo_name(session.simulated), None if last else memo)
+        return [_save(db, batch) for batch in batches][-1]
+
+
+def _save(db: sqlite3.Connection, unsaved: Unsaved) -> float:
+    memo, last, session = unsaved.memo, unsaved.last, unsaved.memo.session
+    add_records(db, *unsaved.records)
+    add_events(db, session.id, unsaved.events)
+    for time_ms, setup in unsaved.setups.items():
+        add_setup(db, session.id, time_ms, setup)
+    from_ms = round(trend_end_s(db, session.id) * 1000)
+    to_ms = memo.time_ms if last else (memo.time_ms - EVENT_LAG_MS) // MINUTE_MS * MINUTE_MS
+    minutes = trends(read_events(db, session.id, from_ms, to_ms), session.id, from_ms, to_ms)
+    add_records(db, *(minutes if memo.confirmed else map(_without_morphology, minutes)))
+    write_memo(db, _memo_name(session.simulated), None if last else memo)
     return max(from_ms, to_ms) / 1000
+
+
+def _without_morphology(minute: MapTrend) -> MapTrend:
+    """Until the patient is confirmed, nobody knows which initial values to judge by."""
+    return replace(
+        minute,
+        nmapd75_percent=None,
+        nmap_gradient_percent=None,
+        morphology_threat=None,
+        morphology_level=None,
+    )
 
 
 def _memo_name(simulated: bool) -> str:

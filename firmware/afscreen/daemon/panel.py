@@ -6,20 +6,25 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
+from afscreen.alarms.melody import MelodyPlayer
 from afscreen.daemon.job import Context, Job, describe_failure
 from afscreen.errors import AfscreenError
+from afscreen.protocol.alarms import Annunciator
 from afscreen.protocol.base import Refused
-from afscreen.protocol.map import MapAlarms
 from afscreen.protocol.screening import Phase, ScreenProgress, StartScreen
 from afscreen.protocol.system import Battery, Interlock
 from afscreen.settings import GpioSettings
+from afscreen_device.errors import DeviceError
 from afscreen_device.pi import pins, power
+from afscreen_device.pi.buzzer import Buzzer
 from afscreen_device.pi.gpio import Debounced, Gpio
 
 #: Long enough to finish a screen. Under 3.2 V a lithium cell has only minutes left.
 SHUTDOWN_AFTER_S = 60.0
 
 ON_MAINS = "The charger is plugged in. Unplug it before anyone touches the electrodes."
+
+_CHARGER_UNKNOWN = "The device can’t tell whether its charger is plugged in. Call a technician."
 
 _BEEP_S = 0.2
 
@@ -37,17 +42,19 @@ def fitted_pins(fitted: GpioSettings) -> tuple[list[pins.Pin], list[pins.Pin]]:
 
 
 class PanelJob(Job):
-    """With nothing fitted it does nothing. A fitted pin that fails ends the daemon, rather than
-    leave a patient without the charger's interlock."""
+    """With nothing fitted it does nothing. While a fitted pin fails, the charger counts as plugged
+    in, rather than leave a patient without the interlock."""
 
     def __init__(
         self, context: Context, api: Any = None, power_off: Callable[[], None] = power.power_off
     ) -> None:
         self._context = context
         self._power_off = power_off
-        self._inputs, self._outputs = fitted_pins(context.settings.gpio)
-        fitted = self._inputs or self._outputs
-        self._gpio = Gpio(self._inputs, self._outputs, api) if fitted else None
+        self._inputs, outputs = fitted_pins(context.settings.gpio)
+        self._gpio = Gpio(self._inputs, [], api) if self._inputs or outputs else None
+        self._buzzer = Buzzer(api) if outputs else None
+        self._buzzer_problem = ""
+        self._melody = MelodyPlayer()
         self._levels = {
             pins.BUTTON: Debounced(0.03, 0.1),
             # A burst of load dips the cell for a moment, and a flat one recovers when it rests.
@@ -65,6 +72,7 @@ class PanelJob(Job):
         if self._gpio is None:
             return
         now_s, gpio = self._context.clock(), self._gpio
+        self._sound(self._sounding(now_s))  # First, so that an input that fails silences nothing.
         risen = {pin for pin in self._inputs if self._levels[pin].update(gpio.read(pin), now_s)}
         self._context.publish(
             Interlock(ON_MAINS if self._levels[pins.CHARGER_SENSE].active else "")
@@ -74,19 +82,31 @@ class PanelJob(Job):
         self._watch_battery(now_s)
         if pins.BUTTON in risen:
             self._start_screen()
-        for buzzer in self._outputs:
-            gpio.write(buzzer, self._sounding(now_s))
+
+    def fail(self, problem: str) -> None:
+        if pins.CHARGER_SENSE in self._inputs:
+            self._context.publish(Interlock(_CHARGER_UNKNOWN))
 
     def close(self) -> None:
+        self._sound(False)
         if self._gpio:
             self._gpio.close()
+
+    def _sound(self, on: bool) -> None:
+        try:
+            if self._buzzer:
+                self._buzzer.sound(on)
+        except DeviceError as error:  # The touchscreen may be sounding it.
+            if str(error) != self._buzzer_problem:
+                log.warning("can't sound the buzzer: %s", error)
+            self._buzzer_problem = str(error)
 
     def _start_screen(self) -> None:
         progress = self._context.state(ScreenProgress) or ScreenProgress()
         if progress.phase not in (Phase.IDLE, Phase.DONE, Phase.FAILED):
             return  # A knock against the button must not disturb a screen.
         try:
-            self._context.handlers[StartScreen](StartScreen())
+            self._context.carry_out(StartScreen())
         except AfscreenError as error:
             self._context.publish(Refused(StartScreen.__name__, str(error)))
 
@@ -104,14 +124,15 @@ class PanelJob(Job):
         self._context.publish(Battery(remaining_s, self._shutdown_problem))
 
     def _sounding(self, now_s: float) -> bool:
-        """Three beeps every 3 s for an alarm, one every 5 s for the battery, one for a result."""
+        """An alarm's melody, a beep every 5 s for the battery, or one beep for a result."""
         phase = (self._context.state(ScreenProgress) or ScreenProgress()).phase
         if phase is Phase.DONE and self._phase is not Phase.DONE:
             self._beep_until_s = now_s + _BEEP_S
         self._phase = phase
-        alarms = self._context.state(MapAlarms)
-        if alarms and alarms.unacknowledged:
-            return int(now_s % 3 / _BEEP_S) in (0, 2, 4)
+        priority = (self._context.state(Annunciator) or Annunciator()).sounding
+        in_melody = self._melody.is_on(priority, now_s)
+        if priority:
+            return in_melody
         if self._levels[pins.LOW_BATTERY].active and now_s % 5 < _BEEP_S:
             return True
         return now_s < self._beep_until_s

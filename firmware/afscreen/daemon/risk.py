@@ -1,112 +1,62 @@
-"""The risk index on the live ECG: a five-minute check, or a monitor that runs for days."""
+"""The live ECG over time: a five-minute risk check, or the ECG monitor, which runs for days."""
 
 import math
 from collections.abc import Mapping
-from concurrent.futures import Future
 
 from msgspec.structs import replace
 
 from afscreen.daemon import gate
-from afscreen.daemon.job import Context, Handler, Job, describe_failure
+from afscreen.daemon.ecg_watch import EcgWatch, memo_name
+from afscreen.daemon.job import Context, Handler, MonitorJob, describe_failure
+from afscreen.daemon.journal import Journal
+from afscreen.daemon.monitor import new_session
 from afscreen.daemon.recorder import Contact
-from afscreen.daemon.risk_log import Outcome, RiskLog, forget_patient, patient_to_resume
+from afscreen.daemon.risk_log import load_trend
+from afscreen.daemon.risk_run import RiskRun
 from afscreen.errors import AfscreenError
+from afscreen.protocol.alarms import ConfirmPatient
 from afscreen.protocol.base import Command
 from afscreen.protocol.risk import EndRisk, GetRiskTrend, RiskPhase, RiskProgress, StartRisk
+from afscreen.protocol.screening import Coaching, Touch
 from afscreen.records.capture import Capture
-from afscreen.records.monitoring import Monitor, Session
-from afscreen.store.risk import load_trend
-from afscreen.system import clock
+from afscreen.records.monitoring import Monitor, SessionEnd
 
-#: ECG goes to the worker when a window is due, and at least this often.
-MAX_PIECE_S = 60.0
-
-#: While the store refuses it, this often.
-RETRY_SAVE_S = 30.0
+_INDEX_FAILED = "The risk index has failed. The monitor still watches for AF."
 
 
-class _Run:
-    """A session that has begun: the ECG on its way to the worker, and what came back."""
-
-    def __init__(self, context: Context, progress: RiskProgress, fs: float) -> None:
-        started = clock.now()
-        session = Session(
-            monitor=Monitor.RISK,
-            started_at=started.utc,
-            clock_trusted=started.trusted,
-            patient_code=progress.patient_code,
-            simulated=context.simulated,
-        )
-        self._context = context
-        self._fs = fs
-        self._log = RiskLog(context.store, session, fs, progress.continuous)
-        self._work: Future[Outcome] | None = None
-        self._waiting: list[Capture] = []
-        self._samples = self._handed_over = 0
-        self._silent_since: float | None = None
-        self.session_id = session.id
-        self.outcome = self._log.outcome()
-
-    @property
-    def remaining_s(self) -> float:
-        return self.outcome.next_window_s - self._samples / self._fs
-
-    def feed(self, samples: Capture) -> None:
-        self._silent_since = None
-        self._add(samples)
-
-    def interrupt(self) -> None:
-        self._silent_since = self._context.clock()
-
-    def step(self) -> None:
-        """Raises what the worker raised."""
-        if self._silent_since is not None:  # Time goes on, so that the trend shows the hole.
-            missed = int((self._context.clock() - self._silent_since) * self._fs)
-            self._silent_since += missed / self._fs
-            self._add(Capture.gap(missed, self._fs))
-        if self._work and self._work.done():
-            work, self._work = self._work, None
-            self.outcome = work.result()
-        waiting_s = (self._samples - self._handed_over) / self._fs
-        longest_s = RETRY_SAVE_S if self.outcome.problem else MAX_PIECE_S
-        if self._work is None and (self.remaining_s <= 0 or waiting_s >= longest_s):
-            self.hand_over()
-
-    def hand_over(self) -> None:
-        if self._waiting:
-            self._work = self._context.worker.submit(self._log.add, Capture.join(self._waiting))
-            self._waiting, self._handed_over = [], self._samples
-
-    def _add(self, samples: Capture) -> None:
-        if samples.counts.size:
-            self._waiting.append(samples)
-            self._samples += samples.counts.size
-
-
-class RiskJob(Job):
+class RiskJob(MonitorJob):
     def __init__(self, context: Context) -> None:
+        super().__init__(context, Monitor.RISK)
         self._context = context
-        self._progress = RiskProgress()
+        self._journal = Journal(context, memo_name(context))
         self._contact = Contact()
-        self._run: _Run | None = None
-        self._give_up_at = 0.0
+        self._run: RiskRun | None = None
+        self._give_up_at = math.inf
+        self._stepped_at = context.clock()
+        self._watch = EcgWatch.resume(context, self._journal)  # None for a check.
+        self._progress = RiskProgress()
+        if self._watch:
+            code = self._watch.memo.session.patient_code
+            self._progress = RiskProgress(RiskPhase.WAITING, code, continuous=True)
+            self.status = self._watch.status(None)
         context.publish(self._progress)
-        if (patient_code := patient_to_resume(context.store)) is not None:
-            self._wait_for_contact(StartRisk(patient_code, continuous=True))
 
     def handlers(self) -> Mapping[type[Command], Handler]:
         worker, store = self._context.worker, self._context.store
         return {
             StartRisk: self._start,
-            EndRisk: self._end,
+            EndRisk: lambda _: self.stop(),
             GetRiskTrend: lambda asked: worker.submit(load_trend, store, asked.session_id),
         }
 
     def feed(self, samples: Capture) -> None:
+        if not self._progress.active:
+            return
+        self._contact.feed(samples)
         if self._run:
             self._run.feed(samples)
-        elif self._progress.phase is RiskPhase.WAITING and self._contact.feed(samples):
-            self._run = _Run(self._context, self._progress, samples.fs)
+        elif self._is_touching():
+            self._begin(samples.fs)
 
     def interrupt(self) -> None:
         self._contact = Contact()
@@ -114,65 +64,134 @@ class RiskJob(Job):
             self._run.interrupt()
 
     def step(self) -> None:
-        if not self._progress.active:
-            return
-        if problem := gate.danger(self._context):
+        if self._progress.active:
+            self._follow()
+        if self._watch:
+            self._keep_watch(self._watch)
+        self._journal.step()
+
+    def fail(self, problem: str) -> None:
+        if self._progress.active:
             self._finish(problem)
-        elif self._run:
-            self._follow(self._run)
-        elif self._context.clock() > self._give_up_at:
-            self._finish("There was no steady contact. Start again.")
 
     def close(self) -> None:
-        if self._run:
-            self._run.hand_over()
+        self._end_run()
+        if self._watch:
+            self._watch.close()
+        self._journal.flush()
+
+    def stop(self) -> None:
+        self._end_run()
+        if self._watch:
+            self._watch.end("fault" if self._watch.has_stopped else "stopped")
+        self._watch = self.status = None
+        self._progress = RiskProgress()
+        self._show()
+
+    def acknowledge(self, alarm_id: str) -> None:
+        if self._watch:
+            self._watch.acknowledge(alarm_id)
+
+    def confirm(self, answer: ConfirmPatient) -> None:
+        if self._watch:
+            self._watch.confirm(answer)
+            self._show(patient_code=self._watch.memo.session.patient_code)
 
     def _start(self, command: StartRisk) -> None:
         if self._progress.active:
             raise AfscreenError("The risk index is already running. Stop it first.")
-        gate.check_may_record(self._context, command.patient_code)
-        self._wait_for_contact(command)
-
-    def _wait_for_contact(self, command: StartRisk) -> None:
+        gate.check_may_record(self._context, command.patient_code, must_save=not command.continuous)
+        self.stop()
         self._contact = Contact()
-        self._give_up_at = self._context.clock() + gate.MAX_WAIT_S
-        self._show(RiskProgress(RiskPhase.WAITING, command.patient_code, command.continuous))
+        self._stepped_at, self.renewed_s = self._context.clock(), self._context.timer()
+        self._give_up_at = self._stepped_at + gate.MAX_WAIT_S
+        if command.continuous:
+            self._watch = EcgWatch.start(self._context, self._journal, command.patient_code)
+        self._show(
+            phase=RiskPhase.WAITING,
+            patient_code=command.patient_code,
+            continuous=command.continuous,
+        )
 
-    def _end(self, _: EndRisk) -> None:
-        self._stop()
-        self._show(RiskProgress())
+    def _is_touching(self) -> bool:
+        coaching = (self._context.state(Touch) or Touch()).coaching
+        return self._contact.settled == 1 and coaching is not Coaching.NO_HEARTBEAT
 
-    def _follow(self, run: _Run) -> None:
+    def _begin(self, fs: float) -> None:
+        context, watch = self._context, self._watch
+        if watch:
+            session = watch.begin_session(fs)
+        else:
+            session = new_session(context, Monitor.RISK, self._progress.patient_code)
+        self._run = RiskRun(
+            context, session, fs, watch.rhythm.feed if watch and watch.rhythm else None
+        )
+        self._give_up_at = math.inf
+        self._progress = replace(self._progress, patient_code=session.patient_code)
+
+    def _follow(self) -> None:
+        context = self._context
+        if self._run and not self._watch and self._is_touching():
+            self._give_up_at = context.clock() + context.settings.alarms.same_patient_after_s
+        if problem := gate.danger(context):
+            self._finish(problem)
+        elif context.clock() > self._give_up_at:
+            self._finish("There was no steady contact. Start again.")
+        elif self._run:
+            self._follow_run(self._run)
+
+    def _follow_run(self, run: RiskRun) -> None:
         try:
             run.step()
-        except Exception as error:  # One session's failure must not end the sampling.
+        except Exception as error:
             self._finish(describe_failure(error))
             return
-        windows = run.outcome.windows
-        progress = replace(
+        outcome = run.outcome
+        self._progress = replace(
             self._progress,
             phase=RiskPhase.RUNNING,
-            session_id=run.session_id if windows else "",
-            windows=windows,
+            session_id=run.session.id if outcome.windows else "",
+            windows=outcome.windows,
             remaining_s=max(0, math.ceil(run.remaining_s)),
-            problem=run.outcome.problem,
+            problem=outcome.problem or (outcome.fault and _INDEX_FAILED),
         )
-        if windows and not progress.continuous:
-            self._progress, self._run = progress, None
-            self._finish()
+        if not self._watch and (outcome.windows or outcome.fault):
+            self._finish(outcome.fault)
         else:
-            self._show(progress)
+            self._show()
 
-    def _finish(self, problem: str = "") -> None:
-        self._stop()
-        self._show(replace(self._progress, phase=RiskPhase.DONE, remaining_s=0, problem=problem))
+    def _keep_watch(self, watch: EcgWatch) -> None:
+        now_s, run = self._context.clock(), self._run
+        time_s = run.time_s if run else watch.memo.time_s + now_s - self._stepped_at
+        self._stepped_at = now_s
+        if (
+            self._context.timer() - self.renewed_s
+            > self._context.settings.alarms.same_patient_after_s
+        ):
+            watch.memo.contact_s, self._contact = None, Contact()  # The daemon itself stood still.
+        watch.step(time_s, self._is_touching())
+        if run and watch.has_lost_patient:  # Whoever is touched next gets a session of their own.
+            self._end_run()
+            self._show(phase=RiskPhase.WAITING, remaining_s=0)
+        self.status = watch.status(run.outcome.latest_index if run else None)
+        self.renewed_s = self._context.timer()
 
-    def _stop(self) -> None:
-        self.close()
-        self._run = None
-        if self._progress.continuous:
-            self._context.worker.submit(forget_patient, self._context.store)
+    def _finish(self, problem: str) -> None:
+        """A monitor that can't go on says "Not monitoring" until someone dismisses it."""
+        self._end_run()
+        if self._watch:
+            self._watch.has_stopped = True
+        self._show(phase=RiskPhase.DONE, remaining_s=0, problem=problem)
 
-    def _show(self, progress: RiskProgress) -> None:
-        self._progress = progress
-        self._context.publish(progress)
+    def _end_run(self) -> None:
+        run, self._run = self._run, None
+        if run:
+            run.hand_over()
+        if self._watch:
+            self._watch.lose_signal()
+        elif run:
+            self._journal.add(run.session, SessionEnd(session_id=run.session.id, time_s=run.time_s))
+
+    def _show(self, **changes: object) -> None:
+        self._progress = replace(self._progress, **changes)
+        self._context.publish(self._progress)

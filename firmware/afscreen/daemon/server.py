@@ -68,7 +68,9 @@ class Server:
         streams = [client.stream for client in self._clients]
         is_owed = any(client.unanswered for client in self._clients)
         if not is_owed and not any(stream.closed or stream.has_backlog for stream in streams):
-            select.select([self._listener, *streams], [], [], timeout_s)
+            select.select(
+                [self._listener.fileno(), *(s.fileno() for s in streams)], [], [], timeout_s
+            )
 
     def close(self) -> None:
         for client in self._clients:

@@ -8,6 +8,7 @@ from typing import Any
 from afscreen.daemon.job import Context, Handler, Job
 from afscreen.errors import AfscreenError
 from afscreen.present.times import duration
+from afscreen.protocol.alarm_history import GetAlarmLog, GetTypicalBeats
 from afscreen.protocol.alarms import Monitors
 from afscreen.protocol.base import Command
 from afscreen.protocol.export import StartExport
@@ -38,7 +39,9 @@ def _is_earlier_screen(context: Context, command: GetScreen) -> bool:
     return command.id != shown
 
 
-def _is_earlier_session(context: Context, command: GetMapTrend | GetRiskTrend) -> bool:
+def _is_earlier_session(
+    context: Context, command: GetMapTrend | GetRiskTrend | GetAlarmLog | GetTypicalBeats
+) -> bool:
     present = [status.session.id for status in (context.state(Monitors) or Monitors()).statuses]
     present += [s.session_id for s in (context.state(MapStatus), context.state(RiskProgress)) if s]
     return command.session_id not in present
@@ -57,6 +60,8 @@ NEEDS_STAFF: Mapping[type[Command], Callable[[Context, Any], bool]] = {
     ListSessions: _always,
     GetMapTrend: _is_earlier_session,
     GetRiskTrend: _is_earlier_session,
+    GetAlarmLog: _is_earlier_session,
+    GetTypicalBeats: _is_earlier_session,
     StartExport: _always,
     ChangePreferences: _always,
     JoinWifi: _always,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from afscreen.present.people import patient
 from afscreen.records.alarms import AlarmAction, AlarmCause, Priority
 from afscreen.records.live import ActiveAlarm, LiveStatus, MonitorState
 from afscreen.records.monitoring import Monitor
@@ -21,7 +22,7 @@ ACTIONS = {
     AlarmAction.RAISED: "Raised",
     AlarmAction.ACKNOWLEDGED: "Acknowledged",
     AlarmAction.REMINDED: "Sounded again",
-    AlarmAction.CLEARED: "Ended",
+    AlarmAction.CLEARED: "Cleared",
 }
 
 NO_BUZZER = "No buzzer is fitted: alarms may not be heard."
@@ -33,14 +34,14 @@ class AlarmWords:
     advice: str  # What a nurse can do about it. It never asks for a command to be typed.
 
 
-_TELL = "Tell a clinician."
+TELL = "Tell a clinician."
 _TWELVE_LEAD = "Get a 12-lead ECG and tell a clinician."
 
 ALARMS = {
     AlarmCause.AF: AlarmWords("Possible AF", _TWELVE_LEAD),
     AlarmCause.FLUTTER: AlarmWords("Possible flutter", _TWELVE_LEAD),
-    AlarmCause.MORPHOLOGY: AlarmWords("Morphology: imminent", f"AF may be coming. {_TELL}"),
-    AlarmCause.RHYTHM: AlarmWords("Rhythm: imminent", f"AF may be coming. {_TELL}"),
+    AlarmCause.MORPHOLOGY: AlarmWords("Morphology: imminent", f"AF may be coming. {TELL}"),
+    AlarmCause.RHYTHM: AlarmWords("Rhythm: imminent", f"AF may be coming. {TELL}"),
     AlarmCause.NOT_MONITORING: AlarmWords(
         "Not monitoring", "Check the patient. If this stays, switch the device off and on."
     ),
@@ -52,10 +53,16 @@ ALARMS = {
     AlarmCause.NO_SIGNAL: AlarmWords("No signal", "Check the patient, then the leads."),
     AlarmCause.CONFIRM_PATIENT: AlarmWords("Same patient?", "Open the monitor and confirm."),
     AlarmCause.INVERTED: AlarmWords("Lead inverted", "Swap the lead’s two wires at the amplifier."),
-    AlarmCause.HUM: AlarmWords("Mains hum", "Move the lead away from power cables."),
-    AlarmCause.CLIPPED: AlarmWords("Signal clipped", "Turn the amplifier’s gain down."),
-    AlarmCause.TOO_SMALL: AlarmWords("Signal too small", "Turn the amplifier’s gain up."),
-    AlarmCause.COUPLING: AlarmWords("Signal distorted", "Set the amplifier to DC coupling."),
+    AlarmCause.HUM: AlarmWords(
+        "Mains hum", "Check the reference electrode, and move power cables away."
+    ),
+    AlarmCause.CLIPPED: AlarmWords("Signal clipped", "Turn the amplifier’s gain or offset down."),
+    AlarmCause.TOO_SMALL: AlarmWords(
+        "Signal too small", "Check the electrode’s contact, or turn the amplifier’s gain up."
+    ),
+    AlarmCause.COUPLING: AlarmWords(
+        "Signal distorted", "Durations read short. Set the amplifier to DC, or 0.05 Hz at most."
+    ),
     AlarmCause.NOT_SAVING: AlarmWords(
         "Not saving", "Alarms still work, but nothing is kept. Call a technician."
     ),
@@ -95,7 +102,7 @@ PRIORITIES = {
         ink="#FFFFFF",
         soft="#FDE3E1",
         strong="#AC1F24",
-        flashes_per_s=1.5,
+        flashes_per_s=2.0,
         melody=Melody((*_THREE_AND_TWO, *(s + 2 for s in _THREE_AND_TWO)), 0.15, 7.0, 880),
     ),
     Priority.MEDIUM: PriorityStyle(
@@ -137,4 +144,4 @@ def whose(subject: ActiveAlarm | LiveStatus) -> str:
     """The patient that an alarm or a monitor is about."""
     if not subject.patient_confirmed:
         return "Patient not confirmed"
-    return f"Patient {subject.patient_code}" if subject.patient_code else "No patient code"
+    return patient(subject.patient_code)

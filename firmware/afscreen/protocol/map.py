@@ -79,9 +79,25 @@ class MapWave(State, frozen=True):
 
 
 class MapAlarms(State, frozen=True):
-    """An alarm stays until it is acknowledged, even when its cause has passed."""
+    """The MAP monitor's alarms, for clients of release 0.1.0. `Monitors` says more."""
 
     unacknowledged: tuple[AlarmCause, ...] = ()  # The most pressing first.
+
+
+_FIRST_RELEASE_CAUSES = {
+    AlarmCause.FLUTTER: AlarmCause.AF,
+    AlarmCause.NOT_MONITORING: AlarmCause.ENGINE_LOST,
+    AlarmCause.AF: AlarmCause.AF,
+    AlarmCause.MORPHOLOGY: AlarmCause.MORPHOLOGY,
+    AlarmCause.RHYTHM: AlarmCause.RHYTHM,
+    AlarmCause.ENGINE_LOST: AlarmCause.ENGINE_LOST,
+    AlarmCause.NO_SIGNAL: AlarmCause.NO_SIGNAL,
+}
+
+
+def first_release_cause(cause: AlarmCause) -> AlarmCause | None:
+    """The nearest cause that release 0.1.0 knew. Any other would make it drop the whole message."""
+    return _FIRST_RELEASE_CAUSES.get(cause)
 
 
 class AcknowledgeMapAlarms(Command, frozen=True):

@@ -80,4 +80,4 @@ class AlarmAction(OpenEnum):
     RAISED = "raised"
     ACKNOWLEDGED = "acknowledged"
     REMINDED = "reminded"  # It was acknowledged, its cause went on, and it sounds again.
-    CLEARED = "cleared"  # Its cause has gone.
+    CLEARED = "cleared"  # Its cause has gone, or the session has ended.

@@ -56,14 +56,14 @@ def demo(
     home = Home.for_demo()
     recording = read_input(replay, fs, lead, unit) if replay else None
     if not headless and has_display():
-        with running_demo(home, rhythm, speed or 1.0, recording):
+        with running_demo(home, rhythm, speed or 1.0, recording, stop_monitors=True):
             run(home.socket)
         return
 
     speed = speed or HEADLESS_SPEED
     screenshots = screenshots or home.folder / "screenshots"
     stderr.print(f"No window: a scripted user works the touchscreen, at {speed:g} times real time.")
-    with running_demo(home, rhythm, speed, recording):
+    with running_demo(home, rhythm, speed, recording, stop_monitors=True):
         picture = _TOURS[job](home.socket, screenshots, as_json)
     stderr.print(f"{wording.NOT_A_DIAGNOSIS}\nScreenshot: {picture}")
 

@@ -1,15 +1,6 @@
-from datetime import UTC, datetime
-
 from afscreen.alarms import AudioPause, most_pressing_first
-from afscreen.records.alarms import AlarmCause, Priority
-from afscreen.records.live import ActiveAlarm
-from afscreen.records.monitoring import Monitor
-
-
-def alarm(cause, **fields):
-    usual = {"id": cause, "monitor": Monitor.MAP, "patient_code": "1042"}
-    raised_at = datetime(2026, 3, 12, 9, 33, tzinfo=UTC)
-    return ActiveAlarm(cause=AlarmCause(cause), raised_at=raised_at, **usual | fields)
+from afscreen.records.alarms import Priority
+from tests.monitors import alarm
 
 
 def test_the_unread_come_first_and_among_them_the_highest_priority():

@@ -33,7 +33,13 @@ class Rig:
         self.events = []
         self.store = Store(home.store)
         self.context = Context(
-            home, load_settings(home), self.store, AtOnce(), self.events.append, clock=self._clock
+            home,
+            load_settings(home),
+            self.store,
+            AtOnce(),
+            self.events.append,
+            clock=self._clock,
+            timer=self._clock,
         )
 
     def _clock(self):

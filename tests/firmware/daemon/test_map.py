@@ -3,22 +3,21 @@
 import gc
 import threading
 from concurrent.futures import Future
-from contextlib import closing, contextmanager
-from datetime import timedelta
+from contextlib import closing
 
 import pytest
 from msgspec.structs import replace
 
 from afscreen.daemon import map_log
 from afscreen.daemon.demo import running_demo
-from afscreen.daemon.map import HUNG_S, MapJob
+from afscreen.daemon.map import MapJob
 from afscreen.errors import AfscreenError
+from afscreen.protocol.alarms import STALE_S, ConfirmPatient
 from afscreen.protocol.demo import SetPatient
 from afscreen.protocol.map import (
     AcknowledgeMapAlarms,
     EndMap,
     GetMapTrend,
-    MapAlarms,
     MapPhase,
     MapStatus,
     MapWave,
@@ -29,99 +28,31 @@ from afscreen.protocol.screening import ScreenProgress, StartScreen
 from afscreen.protocol.system import Interlock, SensorStatus
 from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm, MapTrend, Monitor
 from afscreen.settings import MapSettings
-from afscreen.store import StoreError
-from afscreen.store.map import read_events
-from afscreen.store.monitoring import list_sessions, load_series
-from afscreen.system import clock
+from afscreen.store.monitoring import list_sessions
 from afscreen.system.paths import Home
 from afscreen_device.errors import DeviceError
 from afscreen_device.fpga import Fpga
-from afscreen_device.fpga.twin import SimulatedFpga
 from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.events import Level, State
 from afscreen_gateware.model import Model
 from afscreen_gateware.registers import FIFO_EVENTS
-from tests.device.fpga.wires import Cable
-from tests.firmware.daemon.rig import AtOnce, calling
+from tests.firmware.daemon.map_ward import (
+    AF,
+    HEALTHY,
+    LEAD_OFF,
+    TRIANGLE,
+    Ward,
+    full_disk,
+    later,
+    started_ward,
+)
+from tests.firmware.daemon.rig import calling
 
-HEALTHY = generate([Phase(50)]).counts
-TRIANGLE = generate([Phase(20, triangle=1)]).counts
-LEAD_OFF = generate([Phase(20, lead_off=True)]).counts
-AF = generate([fibrillation(20)]).counts
+ward = pytest.fixture(started_ward)
 
 
 class Killed(BaseException):
     """SIGKILL: nothing of the daemon runs after it."""
-
-
-class Ward:
-    """A patient, an FPGA that runs by itself, and a daemon that can come and go."""
-
-    def __init__(self, rig):
-        self.rig = rig
-        self.twin = SimulatedFpga(build_id=0xB1D)
-        self.cable = Cable(self.twin.transfer)
-        self.job = None
-        self.boot()
-
-    def boot(self):
-        """A new daemon. The old one is dropped unclosed, as if it had been killed."""
-        self.rig.context.states.clear()
-        fpga = Fpga(lambda data: self.cable(data))
-        self.job = MapJob(self.rig.context, fpga, lambda: self.rig.now, lambda _: AtOnce())
-
-    def send(self, command):
-        reply = self.rig.send(self.job, command)
-        self.job.step()
-        return reply
-
-    def play(self, counts, step=500):
-        for first in range(0, len(counts), step):
-            self.twin.convert(counts[first : first + step].astype(int) << 4)
-            self.rig.now += step / 500
-            if self.job:
-                self.job.step()
-
-    @property
-    def status(self):
-        return self.rig.context.state(MapStatus)
-
-    @property
-    def alarms(self):
-        return self.rig.context.state(MapAlarms).unacknowledged
-
-    @property
-    def engine(self):
-        return Fpga(self.twin.transfer).read()
-
-    def saved_events(self, session_id=None):
-        with self.rig.store.reading() as db:
-            return list(read_events(db, session_id or self.status.session_id, 0, 2**62))
-
-    def saved(self, kind, session_id=None):
-        return load_series(self.rig.store, kind, session_id or self.status.session_id)
-
-
-@pytest.fixture
-def ward(rig):
-    ward = Ward(rig)
-    ward.send(StartMap("1042"))
-    return ward
-
-
-@contextmanager
-def full_disk(monkeypatch):
-    def refuse(*_, **__):
-        raise StoreError("The disk is full.")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(map_log, "save", refuse)
-        yield
-
-
-def later(monkeypatch, duration_s):
-    moment = clock.Timestamp(clock.now().utc + timedelta(seconds=duration_s), trusted=True)
-    monkeypatch.setattr(clock, "now", lambda: moment)
 
 
 def test_with_no_engine_fitted_it_says_so_and_touches_nothing(rig):
@@ -159,9 +90,10 @@ def test_a_patient_is_followed_from_plateau_to_af(ward):
     trends = ward.saved(MapTrend, session_id)
     assert [(t.start_s, t.duration_s, t.state) for t in trends] == [
         (0, 60, "monitoring"),
-        (60, 30, "af"),
+        (60, 60, "monitoring"),
+        (120, 40, "af"),
     ]
-    assert [point.af for point in ward.send(GetMapTrend(session_id)).points] == [False, True]
+    assert [point.af for point in ward.send(GetMapTrend(session_id)).points] == [False, False, True]
     assert (ward.status.phase, ward.alarms, ward.engine.initial) == (MapPhase.IDLE, (), None)
 
 
@@ -212,7 +144,8 @@ def test_a_kill_loses_and_doubles_no_event_trend_or_alarm(ward, monkeypatch, mom
     assert kills >= 10
     assert ward.saved_events(session_id) == Model().feed(counts)
     assert [trend.start_s for trend in ward.saved(MapTrend, session_id)] == [0, 60, 120]
-    assert [alarm.cause for alarm in ward.saved(MapAlarm, session_id)] == [AlarmCause.MORPHOLOGY]
+    logged = [(alarm.cause, alarm.action) for alarm in ward.saved(MapAlarm, session_id)]
+    assert logged == [("morphology", "raised"), ("morphology", "cleared")]  # By the Stop.
 
 
 def test_nothing_is_acknowledged_until_it_is_saved_and_a_full_disk_stops_no_alarm(
@@ -224,15 +157,14 @@ def test_nothing_is_acknowledged_until_it_is_saved_and_a_full_disk_stops_no_alar
         assert ward.engine.first_event == 0
         assert ward.status.store_problem == "The disk is full."
         assert ward.alarms == (AlarmCause.MORPHOLOGY,)
-        with pytest.raises(StoreError):
-            ward.send(StartMap("7", replaces=ward.status.session_id))
     ward.play(TRIANGLE)
     expected = Model().feed([*HEALTHY, *TRIANGLE, *TRIANGLE])
     saved = ward.saved_events()
     assert saved == expected[: len(saved)]
     assert len(expected) - 10 < ward.engine.first_event <= len(saved)
     assert (ward.status.patient_code, ward.status.store_problem) == ("1042", "")
-    assert len(ward.saved(MapAlarm)) == 1
+    raised = [alarm.cause for alarm in ward.saved(MapAlarm) if alarm.action is AlarmAction.RAISED]
+    assert raised == [AlarmCause.NOT_SAVING, AlarmCause.MORPHOLOGY]
 
 
 def test_a_noisy_cable_changes_nothing(ward):
@@ -300,19 +232,20 @@ def test_a_power_cut_is_a_hole_in_the_trend(ward, monkeypatch):
     later(monkeypatch, 3600)
     ward.twin.reset()
     ward.boot()
-    ward.job.step()
+    ward.step()
+    ward.send(ConfirmPatient(ward.status.session_id, same=True))
     for _ in range(2):
         ward.play(HEALTHY)
     trends = [(t.start_s, t.duration_s, t.morphology_level) for t in ward.saved(MapTrend)]
-    assert trends[:2] == [(0, 60, "none"), (60, 3540, None)]
+    assert trends[:2] == [(0, 50, "none"), (50, 3550, None)]
     assert trends[-1] == (3660, 60, "none")
 
 
 def test_time_goes_on_past_the_wrap_of_the_engines_clock(ward):
     ward.job.close()
     memo = map_log.load_memo(ward.rig.store, simulated=False)
-    memo.time_ms = 2**32 - 20_000
-    map_log.save(ward.rig.store, memo, map_log.Unsaved())
+    memo.time_ms = memo.contact_ms = 2**32 - 20_000
+    map_log.save(ward.rig.store, [map_log.Unsaved(memo)])
     ward.twin.reset()
     ward.boot()
     ward.job.step()
@@ -331,10 +264,9 @@ def test_a_new_patient_must_name_the_old_session_and_clears_it(ward):
     ward.boot()
     ward.send(EndMap(old))
     assert (ward.status.patient_code, ward.alarms, ward.engine.initial) == ("7", (), None)
-    for _ in range(3):
-        ward.play(TRIANGLE)
+    ward.play(TRIANGLE)
     assert ward.status.threats.morphology is Level.NONE
-    assert len(ward.saved(MapTrend, old)) == 2
+    assert len(ward.saved(MapTrend, old)) == 3
 
 
 def test_an_alarm_outlasts_its_cause_until_it_is_acknowledged(ward):
@@ -347,7 +279,10 @@ def test_an_alarm_outlasts_its_cause_until_it_is_acknowledged(ward):
     ward.boot()
     assert ward.alarms == ()
     actions = [alarm.action for alarm in ward.saved(MapAlarm)]
-    assert actions == [AlarmAction.RAISED, AlarmAction.ACKNOWLEDGED]
+    assert [a for a in actions if a is not AlarmAction.CLEARED] == [
+        AlarmAction.RAISED,
+        AlarmAction.ACKNOWLEDGED,
+    ]
 
 
 def test_a_lost_lead_is_an_alarm_and_has_no_level(ward):
@@ -435,7 +370,7 @@ def test_a_hung_port_holds_up_neither_the_loop_nor_the_worker_and_is_an_alarm(wa
             reply = job.handlers()[AcknowledgeMapAlarms](AcknowledgeMapAlarms(()))
             assert isinstance(reply, Future)
             assert rig.send(job, GetMapTrend(ward.status.session_id)).session.patient_code == "1042"
-            rig.now += HUNG_S + 1
+            rig.now += STALE_S
             job.step()
             assert (ward.status.threats, ward.alarms) == (None, (AlarmCause.ENGINE_LOST,))
         finally:

@@ -3,13 +3,14 @@ from itertools import groupby
 
 import pytest
 
+from afscreen.daemon.faults import Faults
 from afscreen.daemon.panel import ON_MAINS, PanelJob
 from afscreen.daemon.screening import ScreenJob
+from afscreen.protocol.alarms import Annunciator
 from afscreen.protocol.base import Refused
-from afscreen.protocol.map import MapAlarms
 from afscreen.protocol.screening import Phase, ScreenProgress, StartScreen
 from afscreen.protocol.system import Battery, Interlock
-from afscreen.records.monitoring import AlarmCause
+from afscreen.records.alarms import Priority
 from afscreen.settings import update_settings
 from afscreen_device.errors import DeviceError
 from afscreen_device.pi.gpio_twin import SimulatedGpio
@@ -35,7 +36,7 @@ class Panel:
             self.rig.now += 0.04
             self.job.step()
             self.screens.step()
-            heard.append(self.api.levels[BUZZER.gpio])
+            heard.append(self.api.levels.get(BUZZER.gpio, 0))
         return sum(level for level, _ in groupby(heard))
 
     def state(self, kind):
@@ -104,11 +105,28 @@ def test_charging_calls_the_shutdown_off(panel):
     assert (panel.state(Battery), panel.powered_off) == (Battery(), [])
 
 
-def test_the_buzzer_sounds_until_an_alarm_is_acknowledged(panel, rig):
-    rig.context.publish(MapAlarms((AlarmCause.AF,)))
-    assert panel.hold(BUTTON, 1, 30) == pytest.approx(30, abs=1)
-    rig.context.publish(MapAlarms(()))
-    assert panel.hold(BUTTON, 1, 30) == 0
+@pytest.mark.parametrize(
+    ("priority", "pulses"),
+    [(Priority.HIGH, 10), (Priority.MEDIUM, 3), (Priority.LOW, 2), (None, 0)],
+)
+def test_each_priority_has_its_own_burst(panel, rig, priority, pulses):
+    rig.context.publish(Annunciator(priority))
+    assert panel.hold(BUTTON, 1, 6) == pulses
+
+
+def test_between_pulses_the_buzzer_is_free_for_the_touchscreen(panel, rig):
+    rig.context.publish(Annunciator(Priority.HIGH))
+    for _ in range(100):
+        panel.hold(BUTTON, 1, 0.04)
+        assert (BUZZER.gpio in panel.api.directions) == bool(panel.api.levels[BUZZER.gpio])
+
+
+def test_a_pin_that_fails_sets_the_interlock_and_silences_no_alarm(panel, rig):
+    rig.context.publish(Annunciator(Priority.HIGH))
+    del panel.api.directions[CHARGER_SENSE.gpio]
+    Faults(rig.context.timer).call(panel.job, panel.job.step)
+    assert "can’t tell" in panel.state(Interlock).problem
+    assert panel.api.levels[BUZZER.gpio] == 1
 
 
 def test_a_result_gets_one_beep_and_closing_silences_it(panel, rig):

@@ -1,6 +1,6 @@
-import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from afscreen.analysis.risk.monitor import RiskMonitor
@@ -78,11 +78,11 @@ def test_time_without_a_sensor_is_a_hole_in_the_trend(rig, job):
     rig.send(job, StartRisk(continuous=True))
     play(rig, job, 320)
     job.interrupt()
-    for _ in range(300):
+    for _ in range(110):
         rig.now += 1
         job.step()
     saved = trend(rig, job)
-    assert saved.start_s == pytest.approx([0, 60, 120, 180, 240, 300], abs=0.1)
+    assert saved.start_s == pytest.approx([0, 60, 120], abs=0.1)
     assert saved.risk_index[0] is not None
     assert saved.risk_index[-1] is None
 
@@ -97,29 +97,37 @@ def test_on_a_full_disk_windows_wait_unshown_and_are_saved_later(rig, job):
     assert (progress(rig).windows, progress(rig).problem) == (2, "")
 
 
-def test_a_disk_that_stays_full_ends_the_session(rig, job, monkeypatch):
+def test_a_disk_that_stays_full_costs_only_the_oldest_signal(rig, job, monkeypatch):
     monkeypatch.setattr(risk_log, "MAX_UNSAVED_PIECES", 2)
     rig.send(job, StartRisk(continuous=True))
     with disk_full(rig.store):
-        play(rig, job, 130)
-    assert progress(rig).phase is RiskPhase.DONE
-    assert "is full" in progress(rig).problem
+        play(rig, job, 200)
+    play(rig, job, 120)
+    assert (progress(rig).phase, progress(rig).windows) == (RiskPhase.RUNNING, 1)
+    ecg_mv = np.concatenate(
+        [piece.ecg_mv for piece in load_signal(rig.store, job.status.session.id)]
+    )
+    assert ecg_mv.size >= 300 * 250
+    assert np.isnan(ecg_mv[: 60 * 250]).all()
+    assert np.isfinite(ecg_mv[200 * 250 :]).all()
 
 
-@pytest.mark.parametrize(
-    ("ended", "down_s", "phase"),
-    [(False, 5, RiskPhase.WAITING), (False, 3600, RiskPhase.IDLE), (True, 5, RiskPhase.IDLE)],
-)
-def test_only_a_short_restart_resumes_a_monitor(rig, job, monkeypatch, ended, down_s, phase):
-    rig.send(job, StartRisk("7", continuous=True))
+def test_when_the_analysis_fails_the_signal_is_still_saved(rig, job, monkeypatch):
+    monkeypatch.setattr(RiskMonitor, "feed", lambda *_: 1 / 0)
+    rig.send(job, StartRisk("7"))
     play(rig, job, 70)
-    if ended:
-        rig.send(job, EndRisk())
-    later = time.monotonic() + down_s
-    monkeypatch.setattr(time, "monotonic", lambda: later)
-    RiskJob(rig.context)
-    assert progress(rig).phase is phase
-    assert progress(rig).patient_code == ("7" if phase is RiskPhase.WAITING else "")
+    assert (progress(rig).phase, "went wrong" in progress(rig).problem) == (RiskPhase.DONE, True)
+    [session] = list_sessions(rig.store, Monitor.RISK)[1]
+    assert sum(piece.duration_s for piece in load_signal(rig.store, session.id)) >= 60
+
+
+def test_a_check_ends_when_the_patient_has_gone(rig, job):
+    rig.send(job, StartRisk("7"))
+    play(rig, job, 30)
+    job.interrupt()
+    rig.now += 121
+    job.step()
+    assert (progress(rig).phase, progress(rig).windows) == (RiskPhase.DONE, 0)
 
 
 def test_nobody_is_recorded_under_another_patients_code(rig, job):
