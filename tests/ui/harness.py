@@ -6,6 +6,7 @@ import numpy as np
 
 from afscreen.analysis.result import Reason, ScreenResult, Verdict
 from afscreen.protocol import codec
+from afscreen.protocol.alarms import Annunciator, Heartbeat, Monitors
 from afscreen.protocol.base import PROTOCOL_VERSION, Refused, State
 from afscreen.protocol.history import GetScreen, ListScreens, ScreenDetail, ScreenPage, ScreenRow
 from afscreen.protocol.screening import EndScreen, Phase, ScreenProgress, StartScreen, Touch, Trace
@@ -29,6 +30,9 @@ class FakeDaemon:
 
     def __init__(self):
         self.connected = True
+        self.frozen = False  # Still connected, but it says nothing.
+        self.heartbeat = Heartbeat(0)
+        self.beat_is_due = False  # `Ui` sets it as time passes.
         self.commands = []
         self.screens = []  # Newest first.
         self.answers = {
@@ -48,6 +52,8 @@ class FakeDaemon:
             Preferences(ScreenSettings(), DisplaySettings()),
             ScreenProgress(),
             Touch(),
+            Monitors(),
+            Annunciator(has_buzzer=True),
         )
 
     def publish(self, *events):
@@ -69,7 +75,11 @@ class FakeDaemon:
         self._outbox = list(self._states.values())
 
     def poll(self):
+        if self.frozen:
+            return []
         events, self._outbox = self._outbox if self.connected else [], []
+        if self.connected and self.beat_is_due:
+            events, self.beat_is_due = [*events, self.heartbeat], False
         return [codec.decode_event(codec.encode(event)) for event in events]
 
     def send(self, command):
@@ -86,13 +96,13 @@ class FakeDaemon:
 class Ui(Robot):
     """`Ui(daemon)` is the UI restarted on a daemon that has kept running."""
 
-    def __init__(self, daemon=None):
+    def __init__(self, daemon=None, watched=(), sounder=None):
         self.daemon = daemon or FakeDaemon()
         if self.daemon.connected:
             self.daemon.reconnect()
         self.now_s = 0.0
-        device = Device(self.daemon, lambda: self.now_s, lambda: NOW)
-        super().__init__(Shell(device), self._pass_time, timeout_s=60)
+        device = Device(self.daemon, lambda: self.now_s, lambda: NOW, watched)
+        super().__init__(Shell(device, sounder=sounder), self.pass_time, timeout_s=60)
 
     @property
     def page(self):
@@ -120,7 +130,7 @@ class Ui(Robot):
         self.tap(name)
 
     def wait(self, duration_s):
-        self._pass_time(duration_s)
+        self.pass_time(duration_s)
         self.look()
 
     def centre(self, name):
@@ -129,8 +139,9 @@ class Ui(Robot):
     def shows(self, words):
         return any(words in shown for shown in self.words)
 
-    def _pass_time(self, duration_s):
+    def pass_time(self, duration_s):
         self.now_s += duration_s
+        self.daemon.beat_is_due = True
 
 
 def heartbeats(irregular, duration_s=30.0):

@@ -1,11 +1,12 @@
 import pytest
 
-from afscreen.protocol.map import MapAlarms
+from afscreen.protocol.alarms import Monitors
 from afscreen.protocol.system import Battery
 from afscreen.protocol.wifi import JoinWifi, ScanWifi
-from afscreen.records.monitoring import AlarmCause
 from afscreen_device.pi.wifi import Security
 from afscreen_ui.toolkit import keyboard
+from tests.monitors import alarm, live
+from tests.records import session
 from tests.ui import gallery
 from tests.ui.scenes.screening import RECORDING
 
@@ -42,7 +43,7 @@ def test_after_joining_the_list_is_read_again():
 
 
 def brightness(ui):
-    return ui.canvas.surface.get_at((14, 240)).r  # In the margin, inside an alarm's frame.
+    return ui.canvas.surface.get_at((14, 240)).r  # In the margin, beside an alarm's bar.
 
 
 def test_an_idle_display_dims_and_the_touch_that_wakes_it_presses_nothing(ui):
@@ -57,7 +58,10 @@ def test_an_idle_display_dims_and_the_touch_that_wakes_it_presses_nothing(ui):
     assert ui.page == "HistoryPage"
 
 
-@pytest.mark.parametrize("news", [RECORDING, Battery(60), MapAlarms((AlarmCause.AF,))])
+AF_GOES_ON = Monitors((live(session(), "af", [alarm("af", acknowledged=True)]),))
+
+
+@pytest.mark.parametrize("news", [RECORDING, Battery(60), AF_GOES_ON])
 def test_what_needs_attention_wakes_the_display_and_keeps_it_lit(ui, news):
     lit = brightness(ui)
     ui.wait(200)

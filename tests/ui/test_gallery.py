@@ -16,7 +16,6 @@ from afscreen_ui.drawing import theme
 from afscreen_ui.pages import home, settings
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.page import Page
-from afscreen_ui.toolkit.private import PrivatePage
 from tests.ui import gallery
 from tests.ui.harness import layout_faults, saved_screen
 from tests.ui.scenes.screening import SIMULATED
@@ -39,7 +38,7 @@ def test_the_gallery_has_every_page(scenes):
         for found in pkgutil.iter_modules(pages.__path__, "afscreen_ui.pages.")
     ]
     classes = {cls for module in modules for _, cls in inspect.getmembers(module, inspect.isclass)}
-    every_page = {cls for cls in classes if issubclass(cls, Page)} - {Page, PrivatePage}
+    every_page = {cls for cls in classes if issubclass(cls, Page) and not inspect.isabstract(cls)}
     assert {type(ui.shell.page) for ui in scenes.values()} == every_page
 
 

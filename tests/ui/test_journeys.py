@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 
 from afscreen.analysis.result import Reason, Verdict
+from afscreen.present.times import time_of_day
 from afscreen.protocol.demo import SetPatient
 from afscreen.protocol.history import GetScreen
 from afscreen.protocol.screening import (
@@ -20,7 +21,6 @@ from afscreen.protocol.system import ChangePreferences, Preferences, StoreStatus
 from afscreen.settings import DisplaySettings, ScreenSettings
 from afscreen_ui.overlays import toast
 from afscreen_ui.pages.faults import START_UP_S
-from afscreen_ui.parts import phrases
 from tests.ui import gallery
 from tests.ui.harness import NO_SENSOR, SENSOR_READY, Ui, saved_screen
 from tests.ui.scenes.screening import PATIENT, RECORDING, WAITING
@@ -218,7 +218,7 @@ def test_a_setting_changes_on_screen_only_once_the_daemon_has_kept_it(ui):
 
 @pytest.mark.parametrize(("hour", "words"), [(0, "12:05 am"), (12, "12:05 pm"), (13, "1:05 pm")])
 def test_the_twelve_hour_clock(hour, words):
-    assert phrases.time_of_day(datetime(2026, 3, 12, hour, 5), clock_24h=False) == words
+    assert time_of_day(datetime(2026, 3, 12, hour, 5), clock_24h=False) == words
 
 
 def test_the_demo_controls_appear_beneath_the_display(ui):

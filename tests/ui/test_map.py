@@ -1,20 +1,15 @@
-"""The MAP monitor's pages and its alarm."""
+"""The MAP monitor's pages."""
+
+import dataclasses
 
 import pytest
-from msgspec.structs import replace
 
-from afscreen.protocol.map import (
-    AcknowledgeMapAlarms,
-    EndMap,
-    GetMapTrend,
-    MapAlarms,
-    StartMap,
-)
-from afscreen.records.monitoring import AlarmCause
+from afscreen.protocol.alarms import SetBed
+from afscreen.protocol.map import EndMap, GetMapTrend, StartMap
+from afscreen.protocol.staff import StaffLock
 from afscreen_ui.pages.map_threats import LEVELS, NO_THREAT
 from tests.ui import gallery
-from tests.ui.harness import Ui, layout_faults
-from tests.ui.scenes.map import IDLE, NO_ANSWER, RUNNING, watching
+from tests.ui.scenes.map import IDLE, RUNNING, SESSION, running, watching
 
 
 def sent(ui, *kinds):
@@ -30,7 +25,7 @@ def test_starting_asks_for_the_code_and_comes_back_to_the_monitor(ui):
 
 @pytest.mark.parametrize(
     ("scene", "words"),
-    [("map-not-fitted", "[map]"), ("map-no-fpga", "SPI cable"), ("map-not-safe", "charger")],
+    [("map-not-fitted", "technician"), ("map-no-fpga", "SPI cable"), ("map-not-safe", "charger")],
 )
 def test_an_obstacle_is_explained_and_nothing_can_start(scene, words):
     ui = gallery.visit(scene)
@@ -57,7 +52,7 @@ def test_stopping_is_confirmed_and_the_question_lapses_with_its_session(ui):
     ui.tap("Stop", "Yes, stop")
     assert sent(ui, EndMap) == [EndMap(RUNNING.session_id)]
     ui.tap("Stop")
-    ui.publish(replace(RUNNING, session_id="m2"))
+    ui.publish(*running(session=dataclasses.replace(SESSION, id="2" * 32)))
     assert "Yes, stop" not in ui.targets
 
 
@@ -69,27 +64,54 @@ def test_what_is_not_judged_never_reads_as_no_threat(scene):
     assert not ui.shows("Monitoring")
 
 
-def test_a_lost_daemon_takes_the_levels_away_but_not_the_alarm(ui):
-    watching(ui)
-    ui.publish(MapAlarms((AlarmCause.AF,)))
-    ui.daemon.stop()
-    ui.look()
-    assert not ui.shows(NO_THREAT)
-    assert ui.shows("Possible AF")
-    assert "Acknowledge" not in ui.targets
-
-
 @pytest.mark.parametrize(
     ("scene", "words"),
     [
-        ("map-elevated", "Events lost: 1,234"),
+        ("map-details", "Events lost: 1,234"),
         ("map-charging", "Not safe"),
-        ("map-not-saving", "Not saving"),
-        ("map-lost", NO_ANSWER),
+        ("map-not-saving", "nothing is kept"),
+        ("map-lost", "Check the board’s power"),
+        ("map-starting", "No buzzer is fitted"),
     ],
 )
 def test_a_fault_is_shown_while_monitoring(scene, words):
     assert gallery.visit(scene).shows(words)
+
+
+def test_the_state_and_the_rate_lead_and_the_features_are_a_tap_away():
+    ui = gallery.visit("map-plateau")
+    heights = {words.text: words.box.height for words in ui.canvas.words}
+    assert sorted(heights, key=heights.get)[-2:] == [NO_THREAT, "76"]
+    assert not ui.shows("nMAPGradient")
+    ui.tap("Details")
+    assert {"nMAPGradient", "ΔCL"} <= set(ui.words)
+
+
+def test_in_af_the_rate_is_shown_as_the_atrias():
+    ui = gallery.visit("map-af")
+    assert any(words.isdigit() and int(words) > 300 for words in ui.words)
+    assert "Atrial rate, not the pulse" in ui.words
+
+
+@pytest.mark.parametrize("button", ["Stop", "New patient"])
+def test_with_a_pin_only_staff_can_end_a_session(ui, button):
+    watching(ui)
+    ui.publish(StaffLock(has_pin=True, locked=True))
+    ui.tap(button)
+    assert ui.shows("Staff PIN")
+    ui.publish(StaffLock(has_pin=True, locked=False))
+    ui.tap("Keep monitoring")
+    assert ui.page == "MapPage"
+
+
+def test_the_first_beat_is_drawn_with_the_latest():
+    assert {"First beat", "Latest beat"} <= set(gallery.visit("map-beats").words)
+
+
+def test_the_bed_is_typed_at_the_bedside():
+    ui = gallery.visit("map-bed")
+    ui.tap("Save")
+    assert (sent(ui, SetBed), ui.page) == ([SetBed("12")], "MapDetailsPage")
 
 
 def test_each_level_has_its_own_words_and_icon():
@@ -103,22 +125,3 @@ def test_the_trend_is_asked_for_once_a_minute_and_for_each_span(ui):
     watching(ui, 160)
     ui.tap("Trends", "1 h")
     assert [asked.span_s for asked in sent(ui, GetMapTrend)] == [21_600, 21_600, None, 3600]
-
-
-@pytest.mark.parametrize("scene", gallery.SCENES)
-def test_the_alarm_shows_over_every_page_and_hides_no_control(scene):
-    ui = gallery.visit(scene)
-    before = {target.name: target.box for target in ui.canvas.targets}
-    ui.publish(MapAlarms(tuple(AlarmCause)[:3]))
-    assert ui.shows("MAP alarm, 1 of 3") == ui.daemon.connected
-    assert before.items() <= {target.name: target.box for target in ui.canvas.targets}.items()
-    assert layout_faults(ui.canvas) == []
-
-
-def test_alarms_are_acknowledged_one_by_one_and_only_the_daemon_clears_them(ui):
-    ui.publish(MapAlarms((AlarmCause.AF, AlarmCause.RHYTHM)))
-    ui.tap("Acknowledge")
-    assert sent(ui, AcknowledgeMapAlarms) == [AcknowledgeMapAlarms((AlarmCause.AF,))]
-    assert Ui(ui.daemon).shows("Possible AF")
-    ui.publish(MapAlarms())
-    assert not ui.shows("MAP alarm")

@@ -1,7 +1,11 @@
 import pytest
 
+from afscreen.protocol.alarms import Monitors
+from afscreen.protocol.history import Amended
 from afscreen.protocol.risk import EndRisk, RiskPhase, RiskProgress, StartRisk
 from afscreen.protocol.screening import EndScreen
+from tests.monitors import live
+from tests.records import session
 from tests.ui import gallery
 
 
@@ -23,10 +27,28 @@ def test_a_monitor_runs_on_behind_home_until_it_is_stopped(ui):
     ui.tap("Risk index", "Monitor", "7", "Start")
     assert ui.daemon.commands[-1] == StartRisk("7", continuous=True)
     ui.publish(RiskProgress(RiskPhase.RUNNING, "7", continuous=True, remaining_s=299))
+    ui.publish(Monitors((live(session(patient_code="7"), heart_rate_bpm=72),)))
     ui.tap("Back")
-    assert ui.shows("Monitoring now")
+    assert {"No AF seen", "72 bpm", "Patient 7"} <= set(ui.words)
     ui.tap("Risk index", "Stop")
+    assert EndRisk() not in ui.daemon.commands
+    ui.tap("Yes, stop")
     assert ui.daemon.commands[-1] == EndRisk()
+
+
+def test_an_ended_session_can_be_voided():
+    ui = gallery.visit("risk-session")
+    ui.tap("Correct", "Void", "Wrong person")
+    asked = ui.daemon.commands[-1]
+    ui.publish(Amended(asked.id, "1042", voided=asked.voided))
+    ui.tap("Back")
+    assert ui.shows("Voided · ")
+
+
+def test_a_monitor_that_has_stopped_is_not_dismissed_for_being_left_alone():
+    ui = gallery.visit("risk-monitor-stopped")
+    ui.wait(3600)
+    assert EndRisk() not in ui.daemon.commands
 
 
 def test_the_index_comes_with_its_caveat_and_its_drivers():
@@ -44,4 +66,11 @@ def test_a_new_session_never_shows_the_last_patients_index():
     ui = gallery.visit("risk-monitor")
     ui.publish(RiskProgress(RiskPhase.WAITING, "7", continuous=True))
     assert ui.shows("Waiting for steady contact")
-    assert not ui.shows("Research figure")
+    assert "Index" not in ui.targets
+
+
+def test_the_monitor_shows_its_trace_and_rate_and_the_index_is_a_tap_away():
+    ui = gallery.visit("risk-monitor")
+    assert {"No AF seen", "72", "25 mm/s · 10 mm/mV"} <= set(ui.words)
+    ui.tap("Index")
+    assert ui.shows("Early atrial beats")

@@ -1,18 +1,31 @@
 """The MAP monitor's screens, from the model's own events."""
 
+import dataclasses
+from datetime import timedelta
 from functools import cache
 
 from msgspec.structs import replace
 
+from afscreen.analysis.result import Verdict
 from afscreen.daemon import map_view
+from afscreen.daemon.map_log import Memo
 from afscreen.map.trends import trends
+from afscreen.protocol.alarm_history import (
+    AlarmLog,
+    AlarmStrip,
+    GetAlarmLog,
+    GetAlarmStrip,
+    GetTypicalBeats,
+    LoggedAlarm,
+    Signal,
+    TypicalBeats,
+)
+from afscreen.protocol.alarms import Annunciator, Monitors
 from afscreen.protocol.map import (
     GetMapTrend,
-    MapAlarms,
     MapHistory,
     MapPhase,
     MapStatus,
-    MapWave,
     Threats,
     TrendPoint,
 )
@@ -23,7 +36,8 @@ from afscreen.records.monitoring import AlarmCause, Monitor, Session
 from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.events import State
 from afscreen_gateware.model import Model
-from tests.ui.harness import NOW, trace
+from tests.monitors import RAISED_AT, alarm, live
+from tests.ui.harness import NOW, saved_screen, trace
 
 SESSION = Session(
     monitor=Monitor.MAP,
@@ -71,7 +85,15 @@ def _history(asked, until_s):
     return MapHistory(SESSION, asked.span_s, tuple(points))
 
 
-def watching(ui, time_s=100, **changes):
+def running(status=RUNNING, beats=(), alarms=(), earlier=None, **fields):
+    """The states of a running monitor. With `earlier` its patient is not confirmed."""
+    session = SESSION if earlier is None else dataclasses.replace(SESSION, patient_code="")
+    judged = map_view.live_status(Memo(session, None), status.threats, beats, status.engine_problem)
+    fields = {**vars(judged), "bed": "4", "earlier_patient": earlier, "alarms": alarms, **fields}
+    return status, Monitors((live(**fields),))
+
+
+def watching(ui, time_s=100, alarms=(), **changes):
     """The monitor's page at a moment of the story. Keywords replace fields of its status."""
     counts, events = _story()
     past = [event for event in events if event.time_ms < time_s * 1000]
@@ -83,7 +105,7 @@ def watching(ui, time_s=100, **changes):
         RUNNING, threats=threats, latest=beats[-1] if beats else None, trend_until_s=time_s
     )
     ui.daemon.answers[GetMapTrend] = lambda asked: ui.daemon.publish(_history(asked, time_s))
-    ui.publish(replace(status, **changes), wave, MapAlarms())
+    ui.publish(*running(replace(status, **changes), beats, alarms), wave)
     if ui.page != "MapPage":
         ui.tap("MAP monitor")
     ui.look()
@@ -97,36 +119,92 @@ def opened(*states):
     return scene
 
 
-def then(time_s, *states, taps=(), **changes):
+def then(time_s, *alarms, taps=(), **changes):
     def scene(ui):
-        watching(ui, time_s, **changes)
-        ui.publish(*states)
+        answer_from_the_story(ui)
+        watching(ui, time_s, alarms, **changes)
         ui.tap(*taps)
+        ui.look()
 
     return scene
 
 
-def alarm_during_a_screen(ui):
-    ui.publish(ScreenProgress(ScreenPhase.RECORDING, "1042", elapsed_s=12.0), Touch(True, True, 72))
-    ui.publish(trace(3), MapAlarms((AlarmCause.MORPHOLOGY, AlarmCause.RHYTHM)))
+def _signal(time_s, before_s, after_s):
+    counts = _story()[0][round((time_s - before_s) * 500) : round((time_s + after_s) * 500)]
+    return Signal(tuple(counts.astype(float).tolist()), 500, before_s, time_s)
 
+
+def answer_from_the_story(ui):
+    valid_s = [event.time_ms / 1000 for event in _story()[1] if event.valid]
+    beats = (_signal(next(s for s in valid_s if s > from_s), 0.08, 0.5) for from_s in (40, 410))
+    earlier = LoggedAlarm("earlier", AlarmCause.NO_SIGNAL, RAISED_AT - timedelta(minutes=5))
+    for kind, reply in {
+        GetTypicalBeats: TypicalBeats(SESSION.id, tuple(beats)),
+        GetAlarmLog: AlarmLog(SESSION.id, (earlier,)),
+        GetAlarmStrip: AlarmStrip("af", _signal(423, 15, 5)),
+    }.items():
+        ui.daemon.answers[kind] = lambda _, reply=reply: ui.daemon.publish(reply)
+
+
+def alarm_during_a_screen(ui):
+    ui.publish(ScreenProgress(ScreenPhase.RECORDING, "22", elapsed_s=12.0), Touch(True, True, 72))
+    ui.publish(trace(3), *running(alarms=[alarm("morphology"), alarm("rhythm")]))
+
+
+def alarm_over_a_result(ui, monitored="1042", screened="22"):
+    session = dataclasses.replace(SESSION, patient_code=monitored)
+    ui.publish(Monitors((live(session, "af", [alarm("af")]),)))
+    ui.finish(saved_screen(Verdict.SINUS, (), patient_code=screened))
+
+
+def af_goes_on_at_home(ui):
+    watching(ui, 480, [alarm("af", acknowledged=True)])
+    ui.tap("Back")
+
+
+def daemon_gone(ui):
+    watching(ui)
+    ui.daemon.stop()
+
+
+def same_patient(ui):
+    status = replace(RUNNING, patient_code="", threats=Threats(State.MONITORING))
+    asked = [alarm("confirm_patient")]
+    ui.publish(*running(status, alarms=asked, earlier="1042", heart_rate_bpm=74))
+
+
+STARTING = running(replace(RUNNING, threats=Threats(State.LEARNING)))
+IN_AF = (480, alarm("af"), alarm("morphology", present=False))
 
 SCENES = {
     "map-not-fitted": opened(MapStatus()),
     "map-ready": opened(IDLE),
     "map-no-fpga": opened(replace(IDLE, engine_problem=NO_ANSWER)),
     "map-not-safe": opened(IDLE, CHARGING),
-    "map-starting": opened(replace(RUNNING, threats=Threats(State.LEARNING)), MapWave()),
+    "map-starting": opened(*STARTING, Annunciator(has_buzzer=False)),
     "map-learning": then(20),
     "map-plateau": then(100),
-    "map-no-signal": then(170, MapAlarms((AlarmCause.NO_SIGNAL,))),
-    "map-elevated": then(295, lost_events=1234),
-    "map-triangle": then(415, MapAlarms((AlarmCause.MORPHOLOGY,))),
-    "map-af": then(480, MapAlarms((AlarmCause.AF, AlarmCause.RHYTHM))),
-    "map-lost": then(100, threats=None, latest=None, engine_problem=NO_ANSWER),
-    "map-charging": then(100, CHARGING),
-    "map-not-saving": then(100, store_problem="The disk is full. Free some space."),
+    "map-no-signal": then(170, alarm("no_signal")),
+    "map-elevated": then(295),
+    "map-triangle": then(415, alarm("morphology")),
+    "map-af": then(*IN_AF),
+    "map-lost": then(
+        100, alarm("engine_lost"), threats=None, latest=None, engine_problem=NO_ANSWER
+    ),
+    "map-charging": then(100, alarm("on_mains")),
+    "map-not-saving": then(100, alarm("not_saving")),
     "map-new-patient": then(100, taps=["New patient"]),
     "map-trends": then(480, taps=["Trends"]),
-    "map-alarm-during-a-screen": alarm_during_a_screen,
+    "map-details": then(295, taps=["Details"], lost_events=1234),
+    "map-beats": then(415, taps=["Beats"]),
+    "map-bed": then(100, taps=["Details", "Bed", "123", "1", "2"]),
+    "alarms": then(*IN_AF, taps=["Alarms"]),
+    "alarm-strip": then(*IN_AF, taps=["Alarm", "Alarm af"]),
+    "alarm-no-strip": then(*IN_AF, taps=["Alarm", "Alarm earlier"]),
+    "alarm-during-a-screen": alarm_during_a_screen,
+    "alarm-over-a-result": alarm_over_a_result,
+    "alarm-longest-codes": lambda ui: alarm_over_a_result(ui, "8" * 32, "0" * 32),
+    "alarm-goes-on": af_goes_on_at_home,
+    "not-monitoring": daemon_gone,
+    "same-patient": same_patient,
 }

@@ -1,12 +1,24 @@
 """The risk index."""
 
 import math
+from itertools import cycle
 
-from afscreen.analysis.risk.result import PARAMETERS, RiskReason
+from afscreen.analysis.risk.result import RiskReason
+from afscreen.daemon.panel import ON_MAINS
+from afscreen.present.risk_wording import PARAMETERS
+from afscreen.protocol.alarm_history import (
+    AlarmStrip,
+    GetAlarmStrip,
+    GetTypicalBeats,
+    Signal,
+    TypicalBeats,
+)
+from afscreen.protocol.alarms import Monitors
 from afscreen.protocol.risk import GetRiskTrend, RiskPhase, RiskProgress, RiskTrend
 from afscreen.protocol.screening import Coaching, Touch
 from afscreen.protocol.sessions import ListSessions, SessionPage
 from afscreen.records.monitoring import Monitor, RiskPoint
+from tests.monitors import alarm, live
 from tests.records import session
 from tests.ui.harness import trace
 from tests.ui.scenes.screening import DAMAGED, DISK_FULL, showing
@@ -25,7 +37,7 @@ def saved_trend(windows, reason=None):
         session_id=SESSION.id,
         start_s=60.0 * windows,
         risk_index=index[-1],
-        parameters=dict(zip(PARAMETERS, VALUES, strict=True)),
+        parameters=dict(zip(PARAMETERS, cycle(VALUES))),
         reasons=(reason,) if reason else (),
         drivers={} if reason else DRIVERS,
         algorithm="1",
@@ -33,7 +45,7 @@ def saved_trend(windows, reason=None):
     return RiskTrend(SESSION, tuple(60.0 * n for n in range(windows)), tuple(index), latest)
 
 
-def with_trend(trend, phase=RiskPhase.RUNNING, continuous=True, problem="", taps=()):
+def with_trend(trend, phase=RiskPhase.DONE, continuous=False, problem="", taps=()):
     def scene(ui):
         ui.daemon.answers[GetRiskTrend] = lambda _: ui.daemon.publish(trend)
         ui.tap("Risk index")
@@ -43,6 +55,28 @@ def with_trend(trend, phase=RiskPhase.RUNNING, continuous=True, problem="", taps
         ui.tap(*taps)
 
     return scene
+
+
+def monitoring(trend, state="monitoring", *alarms, problem="", taps=(), **fields):
+    def scene(ui):
+        ui.publish(Monitors((live(SESSION, state, alarms, bed="12", **fields),)))
+        with_trend(trend, RiskPhase.RUNNING, continuous=True, problem=problem)(ui)
+        ui.publish(trace(2.6, irregular=state == "af"))
+        beats = tuple(Signal(trace(2).ecg_mv[at : at + 200], 250, 0.3, at) for at in (132, 134))
+        strip = Signal(trace(30, irregular=True).ecg_mv, 250, 25, 600)
+        for kind, reply in {
+            GetTypicalBeats: TypicalBeats(SESSION.id, beats),
+            GetAlarmStrip: AlarmStrip("af", strip),
+        }.items():
+            ui.daemon.answers[kind] = lambda _, reply=reply: ui.daemon.publish(reply)
+        ui.tap(*taps)
+
+    return scene
+
+
+def stopped_by_the_charger(ui):
+    status = live(SESSION, "not_monitoring", [alarm("not_monitoring")])
+    ui.publish(Monitors((status,)), RiskProgress(RiskPhase.DONE, "1042", True, problem=ON_MAINS))
 
 
 def earlier(rows, trend=None):
@@ -65,6 +99,8 @@ def collecting(ui):
     ui.publish(trace(5.0))
 
 
+IN_AF = saved_trend(30, RiskReason.PRESENT_AF)
+
 SCENES = {
     "risk-menu": showing(taps=["Risk index"]),
     "risk-waiting": showing(
@@ -72,9 +108,15 @@ SCENES = {
     ),
     "risk-collecting": collecting,
     "risk-failed": showing(RiskProgress(RiskPhase.DONE, problem="There was no steady contact.")),
-    "risk-check": with_trend(saved_trend(1), RiskPhase.DONE, continuous=False),
-    "risk-monitor": with_trend(saved_trend(180)),
-    "risk-disk-full": with_trend(saved_trend(9), problem=DISK_FULL),
+    "risk-check": with_trend(saved_trend(1)),
+    "risk-monitor": monitoring(saved_trend(180), heart_rate_bpm=72, risk_index=0.64),
+    "risk-monitor-learning": monitoring(RiskTrend(SESSION, (), (), None), "learning"),
+    "risk-monitor-af": monitoring(IN_AF, "af", alarm("af"), heart_rate_bpm=118),
+    "risk-monitor-strip": monitoring(IN_AF, "af", alarm("af"), taps=["Alarms", "Alarm af"]),
+    "risk-monitor-beats": monitoring(saved_trend(180), taps=["Beats"]),
+    "risk-monitor-stop": monitoring(saved_trend(180), taps=["Stop"]),
+    "risk-monitor-stopped": stopped_by_the_charger,
+    "risk-disk-full": monitoring(saved_trend(9), problem=DISK_FULL, heart_rate_bpm=72),
     **{f"risk-{reason}": with_trend(saved_trend(30, reason)) for reason in RiskReason},
     "risk-parameters": with_trend(saved_trend(3), taps=["Parameters"]),
     "risk-earlier": earlier((SESSION, session(simulated=True, clock_trusted=False))),

@@ -1,5 +1,6 @@
 """A message for a moment, over any page: why a command was refused, or a screen vanished."""
 
+from afscreen.present.bedside import without_commands
 from afscreen.protocol.base import Event, Refused
 from afscreen.protocol.screening import Phase, ScreenProgress
 from afscreen.protocol.system import Hello
@@ -21,7 +22,7 @@ class Toast(Layer):
 
     def receive(self, event: Event) -> None:
         if isinstance(event, Refused):
-            self._show(event.message)
+            self._show(without_commands(event.message))
         elif isinstance(event, Hello):
             self._reconnected = True
         elif isinstance(event, ScreenProgress):

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from pygame import Rect
 
+from afscreen.present import alarms
+from afscreen.present.bedside import without_commands
 from afscreen.protocol.screening import EndScreen
 from afscreen.protocol.system import Interlock, SensorStatus, StoreStatus
 from afscreen_ui.drawing import theme
@@ -25,16 +27,16 @@ class Notice:
     detail: str
 
     def draw(self, canvas: Canvas, box: Rect = theme.BODY) -> None:
-        widgets.notice(canvas, self.icon, self.tone, self.title, self.detail, box)
+        widgets.notice(canvas, self.icon, self.tone, self.title, without_commands(self.detail), box)
 
 
-def obstacle(device: Device) -> Notice | None:
-    """Why no screen can start now."""
+def obstacle(device: Device, must_save: bool = True) -> Notice | None:
+    """Why no screen can start now. A monitor starts even if nothing can be saved."""
     interlock = device.state(Interlock)
     if interlock and interlock.problem:
         return Notice("unplug", theme.ALERT, "Not safe to record", interlock.problem)
     store = device.state(StoreStatus)
-    if store and store.problem:
+    if must_save and store and store.problem:
         return Notice("hard-drive", theme.ALERT, "Can’t save screens", store.problem)
     return _sensor_obstacle(device)
 
@@ -66,6 +68,9 @@ class NoDaemonPage(Page):
 
     def draw(self, canvas: Canvas) -> None:
         header(canvas, self.device, "afscreen")
+        if self.device.vigil.is_alone:
+            self._draw_unmonitored(canvas)
+            return
         if self.device.clock() < self._fault_at_s:
             Notice("heart-pulse", theme.BRAND, "Starting", "This takes a few seconds.").draw(canvas)
             return
@@ -74,6 +79,14 @@ class NoDaemonPage(Page):
             "when the service is back. If it stays for a minute, switch the device off and on."
         )
         Notice("server-off", theme.ALERT, "The recording service has stopped", detail).draw(canvas)
+
+    def _draw_unmonitored(self, canvas: Canvas) -> None:
+        who = " and ".join(dict.fromkeys(map(alarms.whose, self.device.vigil.statuses)))
+        detail = (
+            f"{who}: nothing is watching for AF. Check the patient. This page clears by itself "
+            "when the service is back. If it stays for a minute, switch the device off and on."
+        )
+        Notice("server-off", theme.ALERT, "Not monitoring", detail).draw(canvas)
 
 
 class WrongVersionPage(Page):

@@ -3,10 +3,10 @@
 from pygame import Rect
 
 from afscreen.map.readings import Reading
+from afscreen.present.colours import Look
 from afscreen.protocol.map import MapStatus, Threats
 from afscreen_gateware.events import Level, State
 from afscreen_ui.drawing import theme
-from afscreen_ui.parts.phrases import Look
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 
@@ -28,12 +28,13 @@ _UNJUDGED = {
 }
 
 
-def draw_levels(canvas: Canvas, box: Rect, status: MapStatus) -> None:
+def draw_levels(canvas: Canvas, box: Rect, status: MapStatus, confirmed: bool) -> None:
     now = status.threats or Threats(State.NO_SIGNAL)
     last = Reading.of(status.latest) if status.latest else None
+    judged = last if confirmed else None  # Nobody knows yet whose initial values to compare with.
     shape = {
-        "nMAPd75": _amount(last.nmapd75_percent if last else None, "%"),
-        "nMAPGradient": _amount(last.nmap_gradient_percent if last else None, "%"),
+        "nMAPd75": _amount(judged.nmapd75_percent if judged else None, "%"),
+        "nMAPGradient": _amount(judged.nmap_gradient_percent if judged else None, "%"),
     }
     rhythm = {
         "ΔCL": _amount(last.delta_cl_ms if last else None, " ms"),
@@ -44,7 +45,11 @@ def draw_levels(canvas: Canvas, box: Rect, status: MapStatus) -> None:
         (upper, "Morphology", now.morphology, now.morphology_threat, shape),
         (lower, "Rhythm", now.rhythm, now.rhythm_threat, rhythm),
     ):
-        words, look = _UNJUDGED[now.state] if level is None else LEVELS[level]
+        words, look = (
+            _UNJUDGED[now.state if confirmed else State.NO_SIGNAL]
+            if level is None
+            else LEVELS[level]
+        )
         is_grave = look.tone is theme.ALERT
         edge = look.tone.strong if is_grave else theme.LINE
         canvas.panel(card, look.tone.soft if is_grave else theme.WHITE, edge)

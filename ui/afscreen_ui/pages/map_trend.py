@@ -11,13 +11,12 @@ from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
-from afscreen_ui.pages.sessions import SessionsPage
+from afscreen_ui.pages.sessions import SavedSessionPage, draw_earlier_button
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.chart import draw_chart
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply
-from afscreen_ui.toolkit.page import Page
 
 HOUR_S = 3600
 SPANS = {"1 h": HOUR_S, "6 h": 6 * HOUR_S, "24 h": 24 * HOUR_S, "All": None}
@@ -48,54 +47,36 @@ class History:
         return self._value if self._value and self._value.session.id == session_id else None
 
 
-class MapTrendPage(Page):
+class MapTrendPage(SavedSessionPage):
     def __init__(self, device: Device, session_id: str) -> None:
-        super().__init__(device)
-        self._session_id = session_id
+        super().__init__(device, session_id)
         self._history = History(device)
         self._span = "All"
 
     def draw(self, canvas: Canvas) -> None:
         device = self.device
-        if (history := self._history.get(self._session_id, SPANS[self._span])) is None:
+        if (history := self._history.get(self.session_id, SPANS[self._span])) is None:
             header(canvas, device, "MAP trends", back=True)
             if problem := self._history.problem:
                 Notice("hard-drive", theme.ALERT, "Can’t open this session", problem).draw(canvas)
             return
-        session = history.session
-        when = phrases.started(session, device.preferences.display.clock_24h)
-        patient = phrases.patient(session.patient_code)
-        header(canvas, device, patient, f"From {when}", back=True, simulated=session.simulated)
-        status = device.state(MapStatus) or MapStatus()
-        is_running = status.session_id == session.id
+        self.draw_frame(canvas, history.session)
         clock_24h = device.preferences.display.clock_24h
         boxes = widgets.split(theme.ABOVE_FOOTER, 2)
         for box, plan in zip(boxes, (trends.THREAT, trends.SHAPE), strict=True):
             widgets.card(canvas, box)
             draw_trend(canvas, box.inflate(-28, -12), plan, history, clock_24h)
-        self._draw_footer(canvas, is_running)
+        self._draw_footer(canvas)
 
-    def _draw_footer(self, canvas: Canvas, is_running: bool) -> None:
+    def _draw_footer(self, canvas: Canvas) -> None:
         boxes = widgets.split(theme.FOOTER.move_to(width=552), len(SPANS), across=True)
         for span, box in zip(SPANS, boxes, strict=True):
             tone = theme.BRAND if span == self._span else None
             widgets.button(canvas, span, box, partial(setattr, self, "_span", span), tone=tone)
-        if is_running:
-            draw_earlier_button(canvas, self.device, widgets.footer_slot())
-
-
-def end_label(status: MapStatus) -> str:
-    """The trend stands still while the FPGA is lost or nothing can be saved."""
-    return "now" if status.threats and not status.store_problem else "last saved"
-
-
-def draw_earlier_button(canvas: Canvas, device: Device, box: Rect) -> None:
-    earlier = partial(SessionsPage, device, Monitor.MAP, MapTrendPage)
-    widgets.button(canvas, "Earlier", box, earlier, icon="history")
-
-
-def draw_threats(canvas: Canvas, box: Rect, history: MapHistory | None, end: str) -> None:
-    draw_trend(canvas, box, trends.THREAT, history, True)
+        if self.is_running:
+            draw_earlier_button(
+                canvas, self.device, widgets.footer_slot(), Monitor.MAP, MapTrendPage
+            )
 
 
 def draw_trend(

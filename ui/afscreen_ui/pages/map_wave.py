@@ -23,6 +23,11 @@ _CROSSING = f'<circle cx="8" cy="8" r="4" fill="{theme.BRAND.strong}" stroke="#f
 _KEY = {_UPSTROKE: "upstroke", _PLATEAU: "plateau", _CROSSING: "MAPd25, 50, 75, 90"}
 
 
+def draw_plain_wave(canvas: Canvas, box: Rect, wave: MapWave) -> None:
+    """The trace alone, without the landmarks."""
+    canvas.surface.blit(_picture(MapWave(wave.counts), box.size), box)
+
+
 def draw_wave(canvas: Canvas, box: Rect, wave: MapWave) -> None:
     widgets.card(canvas, box)
     key = Rect(box.x + 14, box.bottom - 28, box.width - 28, 20)

@@ -146,11 +146,3 @@ def _draw_fitted(
     if text.wrap(words, style, box.width, box.height // style.line_px).shortened:
         style = theme.Type(style.size_px - 3, style.bold)
     canvas.text(words, box, style, colour)
-
-
-def __getattr__(name: str) -> object:
-    if name != "NewResultPage":
-        raise AttributeError(name)
-    from afscreen_ui.pages.new_result import NewResultPage
-
-    return NewResultPage

@@ -5,6 +5,7 @@ from functools import partial
 from pygame import Rect
 
 from afscreen.analysis.risk.result import WINDOW_S
+from afscreen.present.bedside import without_commands
 from afscreen.protocol.base import Event
 from afscreen.protocol.risk import EndRisk, RiskPhase, RiskProgress, RiskTrend, StartRisk
 from afscreen.protocol.screening import Coaching, Touch
@@ -13,9 +14,10 @@ from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import shapes, theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages import risk_trend
+from afscreen_ui.pages.ecg_monitor import EcgMonitorView
 from afscreen_ui.pages.faults import Notice, obstacle
 from afscreen_ui.pages.keypad import start_for_patient
-from afscreen_ui.pages.sessions import SessionsPage
+from afscreen_ui.pages.sessions import draw_earlier_button
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.live import LiveEcg, draw_coaching
 from afscreen_ui.toolkit import widgets
@@ -30,12 +32,14 @@ class RiskPage(Page):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
         self._ecg = LiveEcg(risk_trend.WIDE, device.preferences.display.gain_mm_per_mv)
+        self._monitor = EcgMonitorView(device)
         self._asked_for = ("", 0)
         self._reply: Reply[RiskTrend] | None = None
         self.trend: RiskTrend | None = None  # Stays up until the next one arrives.
 
     def receive(self, event: Event) -> None:
         self._ecg.receive(event)
+        self._monitor.receive(event)
 
     def draw(self, canvas: Canvas) -> None:
         progress = self.device.state(RiskProgress) or RiskProgress()
@@ -43,10 +47,16 @@ class RiskPage(Page):
         if progress.phase is RiskPhase.IDLE:
             self._draw_menu(canvas)
             return
-        title = "Risk monitor" if progress.continuous else "Risk check"
+        if progress.active and (status := self.device.monitor(Monitor.RISK)):
+            self._monitor.draw(canvas, status, progress, self.trend)
+            return
+        title = "ECG monitor" if progress.continuous else "Risk check"
         patient = phrases.patient(progress.patient_code)
         header(canvas, self.device, title, patient, back=not holds_the_display(progress))
-        if self.trend:
+        if progress.continuous and not progress.active:
+            fault = Notice("triangle-alert", theme.ALERT, "Not monitoring", progress.problem)
+            fault.draw(canvas, theme.ABOVE_FOOTER)
+        elif self.trend:
             wait = f"Next in {phrases.countdown(progress.remaining_s)}" if progress.active else ""
             risk_trend.draw_session(canvas, self.device, self.trend, wait)
         elif progress.active or not progress.problem:
@@ -68,15 +78,17 @@ class RiskPage(Page):
     def _draw_menu(self, canvas: Canvas) -> None:
         device = self.device
         header(canvas, device, "Risk index", "From five minutes of ECG", back=True)
-        if fault := obstacle(device):
+        if fault := obstacle(device, must_save=False):
             fault.draw(canvas, theme.ABOVE_FOOTER)
         else:
             check, monitor = widgets.split(theme.ABOVE_FOOTER, 2, across=True)
             self._draw_choice(canvas, check, "timer", "Check", "One index, after 5 minutes", False)
-            self._draw_choice(canvas, monitor, "activity", "Monitor", "An index a minute", True)
+            self._draw_choice(
+                canvas, monitor, "activity", "Monitor", "AF alarms, and an index a minute", True
+            )
         risk_trend.draw_caveat(canvas, _ADVICE)
-        earlier = partial(SessionsPage, device, Monitor.RISK, risk_trend.RiskSessionPage)
-        widgets.button(canvas, "Earlier", widgets.footer_slot(), earlier, icon="history")
+        slot = widgets.footer_slot()
+        draw_earlier_button(canvas, device, slot, Monitor.RISK, risk_trend.RiskSessionPage)
 
     def _draw_choice(
         self, canvas: Canvas, box: Rect, icon: str, title: str, detail: str, continuous: bool
@@ -91,8 +103,10 @@ class RiskPage(Page):
     def _draw_footer(self, canvas: Canvas, progress: RiskProgress) -> None:
         coaching = (self.device.state(Touch) or Touch()).coaching
         sensor = self.device.state(SensorStatus)
-        if progress.problem and (self.trend or progress.active):
-            widgets.banner(canvas, progress.problem, "triangle-alert", _ADVICE, theme.ALERT)
+        if progress.problem and (progress.active or (self.trend and not progress.continuous)):
+            widgets.banner(
+                canvas, without_commands(progress.problem), "triangle-alert", _ADVICE, theme.ALERT
+            )
         elif progress.active and sensor and not sensor.ready:
             widgets.banner(canvas, "No sensor. Check its cable.", "unplug", _ADVICE, theme.CAUTION)
         elif progress.active and (coaching is not Coaching.NONE or not self.trend):

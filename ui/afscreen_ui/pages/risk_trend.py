@@ -6,14 +6,16 @@ from itertools import islice
 
 from pygame import Rect
 
-from afscreen.analysis.risk.result import PARAMETERS, REASONS, RESEARCH_FIGURE, RiskReason
+from afscreen.analysis.risk.result import RiskReason
 from afscreen.present import trends
 from afscreen.present.charts import Chart, Clock
+from afscreen.present.risk_wording import PARAMETERS, REASONS, RESEARCH_FIGURE
 from afscreen.protocol.risk import GetRiskTrend, RiskTrend
 from afscreen.records.monitoring import RiskPoint
 from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.pages.sessions import SavedSessionPage
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.chart import draw_chart
 from afscreen_ui.toolkit import widgets
@@ -29,9 +31,9 @@ _DRIVERS = WIDE.move_to(height=132, bottom=WIDE.bottom)
 _DRIVERS_SHOWN = 3
 
 
-class RiskSessionPage(Page):
+class RiskSessionPage(SavedSessionPage):
     def __init__(self, device: Device, session_id: str) -> None:
-        super().__init__(device)
+        super().__init__(device, session_id)
         self._reply = ask(device, session_id)
 
     def draw(self, canvas: Canvas) -> None:
@@ -40,12 +42,9 @@ class RiskSessionPage(Page):
             if problem := self._reply.problem:
                 Notice("hard-drive", theme.ALERT, "Can’t open this session", problem).draw(canvas)
             return
-        session = trend.session
-        when = phrases.started(session, self.device.preferences.display.clock_24h)
-        patient = phrases.patient(session.patient_code)
-        header(canvas, self.device, patient, when, back=True, simulated=session.simulated)
+        self.draw_frame(canvas, trend.session)
         draw_session(canvas, self.device, trend)
-        draw_caveat(canvas, theme.FOOTER)
+        draw_caveat(canvas, theme.FOOTER.move_to(width=552))
 
 
 class RiskParametersPage(Page):
@@ -59,7 +58,8 @@ class RiskParametersPage(Page):
         header(canvas, self.device, "Parameters", detail, back=True, simulated=self._simulated)
         widgets.card(canvas, theme.BODY)
         columns = widgets.split(theme.BODY.inflate(-48, -24), 2, 40, across=True)
-        cells = [cell for column in columns for cell in widgets.split(column, 8, 0)]
+        rows = -(-len(self._values) // len(columns))
+        cells = [cell for column in columns for cell in widgets.split(column, rows, 0)]
         for (name, value), cell in zip(self._values.items(), cells, strict=False):
             words = PARAMETERS[name]
             canvas.text(words.label, cell, theme.SMALL, theme.MUTED)
@@ -82,8 +82,7 @@ def draw_session(canvas: Canvas, device: Device, trend: RiskTrend, wait: str = "
         return
     _draw_index(canvas, latest.risk_index, wait)
     widgets.card(canvas, _TREND)
-    clock = phrases.clock_of(trend.session, device.preferences.display.clock_24h)
-    draw_chart(canvas, _TREND.inflate(-28, -14), _chart(trend.start_s, trend.risk_index, clock))
+    draw_trend(canvas, device, _TREND.inflate(-28, -14), trend)
     every = partial(RiskParametersPage, device, latest.parameters, trend.session.simulated)
     widgets.card(canvas, _DRIVERS, "Parameters", every)
     inside = Rect(_DRIVERS.x + 18, _DRIVERS.y + 10, _DRIVERS.width - 72, _DRIVERS.height - 20)
@@ -97,6 +96,11 @@ def draw_session(canvas: Canvas, device: Device, trend: RiskTrend, wait: str = "
         widgets.caption_pair(canvas, why.finding, why.advice, words)
     else:
         _draw_drivers(canvas, latest, inside)
+
+
+def draw_trend(canvas: Canvas, device: Device, box: Rect, trend: RiskTrend) -> None:
+    clock = phrases.clock_of(trend.session, device.preferences.display.clock_24h)
+    draw_chart(canvas, box, _chart(trend.start_s, trend.risk_index, clock))
 
 
 @lru_cache(maxsize=2)

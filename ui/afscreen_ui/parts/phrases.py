@@ -1,11 +1,8 @@
 """How pages put times, patients and rates."""
 
 from afscreen.present.charts import Clock
-from afscreen.present.colours import Look as Look
 from afscreen.present.people import patient as patient
 from afscreen.present.times import date_and_time
-from afscreen.present.times import duration as duration
-from afscreen.present.times import time_of_day as time_of_day
 from afscreen.protocol.history import ScreenRow
 from afscreen.records.monitoring import Session
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import pygame
 from pygame import Surface
 
-from afscreen.protocol.map import MapAlarms
 from afscreen.protocol.risk import RiskProgress
 from afscreen.protocol.screening import Phase, ScreenProgress
 from afscreen.protocol.system import Battery
@@ -46,11 +45,10 @@ class Dimmer:
 def _needs_attention(device: Device) -> bool:
     screen = device.state(ScreenProgress)
     risk = device.state(RiskProgress) or RiskProgress()
-    alarms = device.state(MapAlarms)
     return (
         screen is None  # The daemon is gone.
         or screen.phase not in (Phase.IDLE, Phase.DONE, Phase.FAILED)
         or (risk.active and not risk.continuous)
-        or bool(alarms and alarms.unacknowledged)
+        or bool(device.vigil.alarms)
         or (device.state(Battery) or Battery()).shutdown_in_s is not None
     )

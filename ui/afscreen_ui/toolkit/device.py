@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Generic, Protocol, TypeVar, cast
 
+from afscreen.protocol.alarms import STALE_S, Annunciator, Heartbeat, Monitors, PauseAudio
 from afscreen.protocol.base import Command, Event, Refused, State
 from afscreen.protocol.system import Hello, Preferences
+from afscreen.records.live import LiveStatus
+from afscreen.records.monitoring import Monitor
 from afscreen.settings import DisplaySettings, ScreenSettings
+from afscreen_ui.toolkit.vigil import Vigil
 
 StateT = TypeVar("StateT", bound=State)
 EventT = TypeVar("EventT", bound=Event)
@@ -43,7 +47,12 @@ class Device:
         connection: Connection,
         clock: Callable[[], float] = time.monotonic,
         calendar: Callable[[], datetime] = lambda: datetime.now(UTC),
+        watched: tuple[LiveStatus, ...] = (),
     ) -> None:
+        """`watched`: the sessions that the daemon's note says are open."""
+        self.vigil = Vigil(calendar, watched)
+        self.is_silent = False  # The daemon is connected, but its heartbeat has stopped.
+        self._heard_s = clock()
         self.clock = clock
         self.calendar = calendar
         self.ever_connected = False
@@ -52,15 +61,28 @@ class Device:
         self._awaited: dict[str, Reply[Any]] = {}
 
     def state(self, kind: type[StateT]) -> StateT | None:
-        """The latest state of a type. None before it arrives, and while the daemon is gone."""
-        return cast("StateT | None", self._states.get(kind))
+        """The latest state of a type. None before it arrives, and while the daemon is gone
+        or silent, so that no page can show an old value as if it were live."""
+        return None if self.is_silent else cast("StateT | None", self._states.get(kind))
+
+    def monitor(self, monitor: Monitor) -> LiveStatus | None:
+        """A monitor's open session, if it has one."""
+        return next((each for each in self.vigil.statuses if each.session.monitor is monitor), None)
+
+    def pause_audio(self, paused: bool) -> None:
+        if self.vigil.is_alone:
+            self.vigil.pause_audio(paused, self.clock())
+        else:
+            self.send(PauseAudio(paused))
 
     @property
     def preferences(self) -> Preferences:
         return self.state(Preferences) or _DEFAULT_PREFERENCES
 
     def send(self, command: Command) -> None:
-        self._connection.send(command)
+        """While the daemon is silent a command is dropped, so that it can't act late."""
+        if not self.is_silent:
+            self._connection.send(command)
 
     def ask(
         self, command: Command, kind: type[EventT], matches: Callable[[EventT], bool]
@@ -80,7 +102,19 @@ class Device:
         if not self._connection.connected:
             self._states.clear()
             self._awaited.clear()
+        self._keep_vigil(any(isinstance(event, Heartbeat) for event in events))
         return events
+
+    def _keep_vigil(self, has_heartbeat: bool) -> None:
+        now_s = self.clock()
+        if has_heartbeat:
+            self._heard_s = now_s
+        is_late = now_s - self._heard_s >= STALE_S
+        self.is_silent = is_late and Heartbeat in self._states
+        if monitors := self.state(Monitors):
+            self.vigil.follow(monitors, self.state(Annunciator) or Annunciator())
+        elif is_late or self.ever_connected:
+            self.vigil.stand_in(now_s)
 
     def _answer(self, event: Event) -> bool:
         for command, reply in self._awaited.items():

@@ -6,9 +6,11 @@ from contextlib import closing
 from pathlib import Path
 
 from afscreen.protocol.client import Client
-from afscreen.protocol.map import MapAlarms, MapPhase, MapStatus
-from afscreen.records.monitoring import AlarmCause
+from afscreen.protocol.map import MapPhase, MapStatus
+from afscreen.records.alarms import AlarmCause
+from afscreen.records.live import ActiveAlarm
 from afscreen_gateware.events import Event, Level, State
+from afscreen_ui.pages.home import HomePage
 from afscreen_ui.runtime.shell import Shell
 from afscreen_ui.toolkit.device import Device
 from afscreen_ui.tours.robot import Robot
@@ -40,12 +42,14 @@ def _status(robot: Robot) -> MapStatus:
     return robot.shell.device.state(MapStatus) or MapStatus()
 
 
-def _alarms(robot: Robot) -> tuple[AlarmCause, ...]:
-    return (robot.shell.device.state(MapAlarms) or MapAlarms()).unacknowledged
+def _unread(robot: Robot) -> list[ActiveAlarm]:
+    return [alarm for alarm in robot.shell.device.vigil.alarms if not alarm.acknowledged]
 
 
 def _start(robot: Robot) -> None:
     robot.wait_for("the MAP engine", lambda: _status(robot).phase is not MapPhase.NOT_FITTED)
+    if not isinstance(robot.shell.page, HomePage):  # It asks about an earlier demo's patient.
+        robot.tap("Back")
     robot.tap("MAP monitor")
     if _status(robot).phase is MapPhase.RUNNING:  # Left by an earlier demo.
         _stop(robot)
@@ -65,14 +69,23 @@ def _watch(robot: Robot, stage: str, screenshots: Path) -> Event:
 
 
 def _look_back(robot: Robot, screenshots: Path) -> None:
-    robot.wait_for("the alarm", lambda: _alarms(robot))
-    while waiting := _alarms(robot):
+    robot.wait_for("the alarm", lambda: any(each.cause is AlarmCause.AF for each in _unread(robot)))
+    robot.photograph(screenshots / "map-alarm.png")
+    alarm_id = _unread(robot)[0].id
+    while unread := _unread(robot):
         robot.tap("Acknowledge")
-        robot.wait_for("the alarm to clear", lambda: _alarms(robot) != waiting)
-    robot.tap("Trends")
-    robot.wait_for("the trends", lambda: "All" in robot.targets)
-    robot.photograph(screenshots / "map-trends.png")
-    robot.tap("Back")
+        robot.wait_for("the alarm to go quiet", lambda: _unread(robot) != unread)
+    for taps, shown, picture in (
+        (["Trends"], lambda: "All" in robot.targets, "map-trends"),
+        (["Beats"], lambda: "Latest beat" in robot.words, "map-beats"),
+        (["Alarms", f"Alarm {alarm_id}"], lambda: "Before" in robot.targets, "map-strip"),
+    ):
+        for name in taps:
+            robot.tap(name)
+        robot.wait_for(f"the page for {picture}", shown)
+        robot.photograph(screenshots / f"{picture}.png")
+        for _ in taps:
+            robot.tap("Back")
 
 
 def _stop(robot: Robot) -> None:
