@@ -83,8 +83,8 @@ def evaluate_risk(
     as_json: bool,
 ) -> None:
     from afscreen.analysis.risk.model import load_model, shipped_model
-    from afscreen.evaluation.risk.report import evaluate
-    from afscreen.evaluation.risk.tables import risk_tables
+    from afscreen.training.risk.report import evaluate
+    from afscreen.training.risk.tables import risk_tables
 
     if model and (also or set_up != RiskSetUp()):
         raise AfscreenError("--model is already fitted: drop it, or the options that fit another")

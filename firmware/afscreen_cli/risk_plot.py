@@ -6,10 +6,11 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from afscreen.analysis.risk.result import PARAMETERS, RESEARCH_FIGURE, RiskWindow
+from afscreen.analysis.risk.result import RiskWindow
 from afscreen.export.pdf.charts import draw_chart
 from afscreen.export.pdf.style import house_style
 from afscreen.present import colours, trends
+from afscreen.present.risk_wording import PARAMETERS, RESEARCH_FIGURE
 
 _COLUMNS = 5
 

@@ -7,6 +7,7 @@ from statistics import fmean, median
 
 from afscreen.analysis.risk.result import WINDOW_S, RiskWindow
 from afscreen.present.risk_wording import PARAMETERS, REASONS
+from afscreen.present.times import duration
 from afscreen_cli.output import print_json, stdout
 
 
@@ -21,7 +22,7 @@ def print_windows(
         else:
             if not printed:
                 stdout.print(title, style="bold")
-                stdout.print(f"{'Window (h:mm)':<16}Index  What moves it most", style="bold")
+                stdout.print(f"{'Window ends':<16}Index  What moves it most", style="bold")
             stdout.print(_line(window))
         printed.append(window)
     if not as_json:
@@ -29,12 +30,8 @@ def print_windows(
     return printed
 
 
-def _clock(time_s: float) -> str:
-    return "{}:{:02}".format(*divmod(round(time_s / 60), 60))
-
-
 def _line(window: RiskWindow) -> str:
-    span = f"{_clock(window.start_s)} to {_clock(window.start_s + WINDOW_S)}"
+    span = duration(window.start_s + WINDOW_S)
     if window.index is None:
         return f"{span:<16}none   {', '.join(REASONS[each].finding for each in window.reasons)}"
     drivers = []

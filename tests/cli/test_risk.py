@@ -41,8 +41,8 @@ def test_words_and_a_plot(cli, record, tmp_path):
     run = cli("risk", record, "--plot", tmp_path / "trend.svg")
     assert run.code == 0
     for words in (
-        "0:00 to 0:05    0.",
-        "0:01 to 0:06    none   Possible AF",
+        "5 min           0.",
+        "6 min           none   Possible AF",
         "from 1 of 2 windows",
     ):
         assert words in run.out

@@ -2,11 +2,12 @@
 
 import csv
 import math
-import unicodedata
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.evaluation.reference import patient_key
 from afscreen.system.files import read_text
 from afscreen.training.risk.stretch import Group
 
@@ -14,6 +15,7 @@ ONSETS_FILE = "onsets.csv"
 # About 100,000 recordings.
 MAX_BYTES = 10_000_000
 _REQUIRED = ("file", "subject", "onset_s")
+_NUMBERS = ("onset_s", "fs")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def read_onsets(folder: Path) -> list[Entry]:
         where, subject = f"{path}, line {line}", _subject(row)
         if not (row["file"] and subject):
             raise AfscreenError(f"{where}: give both a file and a subject")
-        onset_s, fs = (_number(where, name, row.get(name, "")) for name in ("onset_s", "fs"))
+        onset_s, fs = (_number(where, name, row.get(name, "")) for name in _NUMBERS)
         calm = Group.FAR_FROM_ONSET if subject in had_af else Group.NO_AF
         group = calm if onset_s is None else Group.BEFORE_ONSET
         recording = folder / row["file"].replace("\\", "/")
@@ -50,7 +52,7 @@ def read_onsets(folder: Path) -> list[Entry]:
 
 def _subject(row: dict[str, str]) -> str:
     """Two spellings of one name would put a subject on both sides of a split."""
-    return unicodedata.normalize("NFC", row["subject"]).casefold()
+    return patient_key(row["subject"])
 
 
 def _rows(path: Path) -> dict[int, dict[str, str]]:
@@ -66,7 +68,8 @@ def _rows(path: Path) -> dict[int, dict[str, str]]:
             names = [name.lower().replace(" ", "_") for name in header]
             if set(_REQUIRED) <= set(names):
                 body = {n: row for n, row in cells.items() if n > header_line and any(row)}
-                return {n: _named(f"{path}, line {n}", names, row) for n, row in body.items()}
+                rows = {n: _named(f"{path}, line {n}", names, row) for n, row in body.items()}
+                return rows if delimiter == "," else {n: _pointed(row) for n, row in rows.items()}
     raise AfscreenError(f"{path} needs a header with the columns {', '.join(_REQUIRED)}")
 
 
@@ -74,6 +77,15 @@ def _named(where: str, names: list[str], row: list[str]) -> dict[str, str]:
     if any(row[len(names) :]):
         raise AfscreenError(f"{where} has more cells than the header: remove stray separators")
     return dict.fromkeys(names, "") | dict(zip(names, row, strict=False))
+
+
+def _pointed(row: dict[str, str]) -> dict[str, str]:
+    """Where commas don't part the cells, a comma in a number is its decimal mark.
+
+    One before exactly three digits may mark thousands instead, so it stays and is refused.
+    """
+    numbers = {name: row[name] for name in _NUMBERS if name in row}
+    return row | {name: re.sub(r",(?!\d{3}$)", ".", cell) for name, cell in numbers.items()}
 
 
 def _text(path: Path) -> str:

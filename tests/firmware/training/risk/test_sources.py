@@ -53,6 +53,12 @@ def test_onsets_as_spreadsheets_save_them(tmp_path, separator, encoding):
     ]
 
 
+def test_a_decimal_comma_is_read_where_commas_do_not_part_the_cells(tmp_path):
+    (tmp_path / "onsets.csv").write_text("file;subject;onset_s;fs\nbed1.edf;S1;1800,5;249,5\n")
+    [entry] = read_onsets(tmp_path)
+    assert (entry.onset_s, entry.fs) == (1800.5, 249.5)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -61,6 +67,7 @@ def test_onsets_as_spreadsheets_save_them(tmp_path, separator, encoding):
         (b"file,subject,onset_s\na,,3\n", "line 2: give both"),
         (b"file,subject,onset_s\na,b,12:30\n", "line 2: onset_s is '12:30'"),
         (b"file,subject,onset_s\na,b,1,800\n", "line 2 has more cells"),
+        (b"file;subject;onset_s\na;b;1,800\n", "line 2: onset_s is '1,800'"),
         (b"file,subject,onset_s\na,Zo\xeb,3\n", "save it as UTF-8"),
     ],
 )

@@ -4,8 +4,8 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from afscreen.evaluation.figures import Estimate
-from afscreen.evaluation.risk.report import CUT, FOLDS, Calls, Comparison, PaperProtocol, RiskReport
 from afscreen.evaluation.tables import table
+from afscreen.training.risk.report import CUT, FOLDS, Calls, Comparison, PaperProtocol, RiskReport
 
 _CALLS = ["Sensitivity", "Specificity", "Accuracy"]
 

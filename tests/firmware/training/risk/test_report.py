@@ -6,8 +6,8 @@ from sklearn.metrics import roc_auc_score
 
 from afscreen.analysis.risk.model import shipped_model
 from afscreen.errors import AfscreenError
-from afscreen.evaluation.risk import report
 from afscreen.evaluation.risk.ranking import mean_of_pairs, wins
+from afscreen.training.risk import report
 from afscreen.training.risk.fitting import PAPER, Recipe, train
 from afscreen.training.risk.stretch import Group
 from tests.risk import cohort, stretch
