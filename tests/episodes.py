@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import wfdb
 
 from afscreen_device.patient import Rhythm, synthetic_ecg
 
@@ -29,3 +30,10 @@ def scripted(*parts, fs=FS, seed=1):
 def paroxysm(fs=FS):
     """AF from 100 to 250 s of 350."""
     return scripted(("sinus", 100), ("af", 150), ("sinus", 100), fs=fs)
+
+
+def write_record(path, ecg_mv, fs):
+    """A WFDB record of one lead. Returns its header."""
+    scale = {"fmt": ["16"], "adc_gain": [1000], "baseline": [0]}
+    wfdb.wrsamp(path.name, fs, ["mV"], ["I"], ecg_mv[:, None], **scale, write_dir=str(path.parent))
+    return path.with_suffix(".hea")

@@ -12,6 +12,9 @@ MAX_EVIDENCE = 3.0
 NOISE_EVIDENCE = 10.0
 # The evidence that starts or ends an episode: ten plain intervals' worth.
 AF_EVIDENCE = 30.0
+# Added to each interval's log odds of AF, since the network learnt on more mimics of AF than a
+# recording has. Chosen on a quarter of the training patients that a trial network had not seen.
+AF_BIAS = 0.5
 # Evidence that has settled nothing in this many intervals is dropped, which bounds the wait.
 MAX_WAITING = 300
 # An episode runs on through unreadable signal of up to this length, if AF follows it.
@@ -43,6 +46,12 @@ class _Switch:
         elif self._against > 0 and len(self._waiting) < MAX_WAITING:
             return
         self.settle()
+
+    def turn_off(self) -> None:
+        """No more evidence can come, so a third of what is needed will do for what waits."""
+        self.on = self.on and self._against < self._needed / 3
+        self.settle()
+        self.on = False
 
     def settle(self) -> None:
         waiting, self._waiting, self._against = self._waiting, [], 0.0
@@ -107,12 +116,11 @@ class EpisodeTracker:
         self.readable_until_s = interval.end_s
         if self._on_readable:
             self._on_readable(interval)
-        self._af.add(interval, interval.af)
+        self._af.add(interval, interval.af + AF_BIAS)
 
     def _stop_if_lost(self, now_s: float) -> None:
         if now_s - self.readable_until_s > MAX_BRIDGED_S:
-            self._af.settle()
-            self._af.on = False
+            self._af.turn_off()
             self._close()
 
     def _sorted_by_rhythm(self, interval: Interval, in_af: bool) -> None:

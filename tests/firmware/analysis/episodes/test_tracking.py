@@ -27,6 +27,11 @@ def test_a_few_beats_neither_start_nor_end_an_episode():
     assert episodes("A" * 40 + "." * 5 + "A" * 40) == [(0, 85, 0)]
 
 
+def test_an_episode_can_end_in_the_last_beats_of_a_recording():
+    assert episodes("A" * 40 + "." * 5) == [(0, 40, 0)]
+    assert episodes("A" * 40 + "." * 2) == [(0, 42, 0)]
+
+
 def test_noise_is_no_evidence_of_af():
     assert episodes("." * 20 + "~" * 50 + "." * 20) == []
     assert episodes("A" * 40 + "~" * 50 + "A" * 40) == [(0, 130, 50)]

@@ -1,0 +1,99 @@
+"""Folders of long recordings whose rhythm is known from end to end."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from afscreen.errors import AfscreenError
+from afscreen.evaluation import splits
+from afscreen.evaluation.annotations import Annotations, read_annotations
+from afscreen.evaluation.folders import fingerprint, is_af_minutes, read_folder, signal_file
+from afscreen.recordings import Recording, read_recording
+
+AF, FLUTTER = "AFIB", "AFL"
+_AFPDB_NAME = re.compile(r"([np])(\d\d)")
+# These repeat p01 and p02, so they would put one subject on both sides of a split.
+_AFPDB_COPIES = ("p37", "p38")
+
+
+@dataclass(frozen=True)
+class LongRecord:
+    """A WFDB record, or two that follow one another.
+
+    Attributes:
+        parts: Their paths, without an extension.
+        rhythms: The rhythm throughout each part. Empty if an `.atr` file gives the rhythms.
+    """
+
+    parts: tuple[Path, ...]
+    patient: str
+    held_out: bool
+    rhythms: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.parts[0].name
+
+    @cached_property
+    def leads(self) -> int:
+        """How many signals it has on disk: none, if only its labels were fetched."""
+        return wfdb.rdheader(str(self.parts[0])).n_sig if signal_file(self.parts[0]) else 0
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the labels' file, or of the signal's where there is none."""
+        signal = signal_file(self.parts[0]) if self.rhythms else None
+        return fingerprint(signal or Path(f"{self.parts[0]}.atr"))
+
+    def recording(self, lead: str | None = None) -> Recording:
+        parts = [read_recording(f"{part}.hea", lead=lead) for part in self.parts]
+        return replace(parts[0], ecg_mv=np.concatenate([part.ecg_mv for part in parts]))
+
+    def annotations(self) -> Annotations:
+        if not self.rhythms:
+            return read_annotations(self.parts[0])
+        headers = [wfdb.rdheader(str(part)) for part in self.parts[:-1]]
+        changes_s = np.cumsum([0.0, *(header.sig_len / header.fs for header in headers)])
+        return Annotations(np.empty(0), np.empty(0, dtype=np.bool_), changes_s, self.rhythms)
+
+
+def long_records(folder: Path) -> list[LongRecord]:
+    """Records with `.atr` files, or those of afpdb or aftdb, whose names give their rhythm."""
+    if not folder.is_dir():
+        raise AfscreenError(f"{folder} is not a folder")
+    return _annotated(folder) or _afpdb(folder) or _aftdb(folder)
+
+
+def _annotated(folder: Path) -> list[LongRecord]:
+    paths = [path.with_suffix("") for path in sorted(folder.glob("*.atr"))]
+    with_signal = read_folder(folder) if any(map(signal_file, paths)) else []
+    patients = {record.path: record.patient for record in with_signal}
+    return [
+        LongRecord((path,), patient, splits.is_held_out(patient, splits.HOLTER_HELD_OUT_SHARE))
+        for path in paths
+        for patient in [patients.get(path, path.name)]
+    ]
+
+
+def _afpdb(folder: Path) -> list[LongRecord]:
+    """Records come in pairs from one subject. AF fills the five minutes after an even `p` one."""
+    records = []
+    for path in sorted(header.with_suffix("") for header in folder.glob("*.hea")):
+        name, after = _AFPDB_NAME.fullmatch(path.name), path.with_name(f"{path.name}c")
+        if name and path.name not in _AFPDB_COPIES and signal_file(path):
+            pair, second = divmod(int(name[2]) + 1, 2)
+            patient = f"{name[1]}{pair}"
+            parts = (path, after) if name[1] == "p" and second and signal_file(after) else (path,)
+            rhythms = ("N", AF)[: len(parts)]
+            records.append(LongRecord(parts, patient, splits.is_held_out(patient), rhythms))
+    return records
+
+
+def _aftdb(folder: Path) -> list[LongRecord]:
+    """Each record is a minute of AF. The set is small, so all of it is kept for measuring."""
+    records = read_folder(folder) if is_af_minutes(folder) else []
+    return [LongRecord((record.path,), record.patient, True, (AF,)) for record in records]
