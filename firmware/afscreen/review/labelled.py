@@ -1,21 +1,14 @@
 """Reviewed screens as a labelled folder, which `evaluate`, `tune` and `train` read."""
 
 import hmac
-import re
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-import wfdb
-
 from afscreen.errors import AfscreenError
-from afscreen.export.facts import is_lead_i
-from afscreen.records.screen import ScreenRecord
+from afscreen.export.wfdb_record import signal_files
 from afscreen.review.repository import DamagedRecordError, Judged, Repository
-
-_MISSING = -32768  # In WFDB's format 16.
 
 
 @dataclass(frozen=True)
@@ -23,6 +16,10 @@ class Written:
     screens: int
     patients: int
     left_out: list[str]  # A sentence for each screen that could not be written.
+
+    @property
+    def description(self) -> str:
+        return f"labelled folder of {self.screens:,} screens"
 
 
 def write_labelled_folder(
@@ -39,14 +36,14 @@ def write_labelled_folder(
         draft = Path(scratch, "draft")
         draft.mkdir(mode=0o700)
         for screen in judged:
-            # The letters keep a spreadsheet from taking hex digits for a number.
-            name = f"s{screen.screen_id}"
-            patient = "p" + hmac.new(key, screen.patient.encode(), "sha256").hexdigest()[:16]
+            name, patient = f"s{screen.screen_id}", stand_in(key, screen.patient)
             try:
-                _write_record(draft, name, repository.screen(screen.screen_id))
+                record = repository.screen(screen.screen_id)
             except DamagedRecordError as error:
                 left_out.append(str(error))
             else:
+                for file_name, content in signal_files(record, name).items():
+                    (draft / file_name).write_bytes(content)
                 lines.append(f"{name},{screen.label},{patient}\n")
                 patients.add(patient)
         if not lines:
@@ -62,19 +59,7 @@ def write_labelled_folder(
     return Written(len(lines), len(patients), left_out)
 
 
-def _write_record(folder: Path, name: str, record: ScreenRecord) -> None:
-    """The raw counts, with what the analysis did not see marked as missing."""
-    capture = record.capture
-    if not re.fullmatch("s[0-9a-f]{32}", name) or not capture.counts.size:
-        raise DamagedRecordError(f"The screen {name[1:]!r} has a malformed id, or no samples.")
-    wfdb.wrsamp(
-        name,
-        fs=capture.fs,
-        units=["mV"],
-        sig_name=["I" if is_lead_i(record) else "ECG"],
-        d_signal=np.where(np.isnan(capture.ecg_mv), _MISSING, capture.counts)[:, None],
-        fmt=["16"],
-        adc_gain=[1 / capture.mv_per_count],
-        baseline=[round(capture.rest_counts)],
-        write_dir=str(folder),
-    )
+def stand_in(key: bytes, patient: str) -> str:
+    """A name for a patient from which their code can't be worked out without the source's key."""
+    digest = hmac.new(key, patient.encode(errors="surrogateescape"), "sha256").hexdigest()
+    return f"p{digest[:16]}"  # The letter keeps a spreadsheet from taking it for a number.

@@ -1,17 +1,63 @@
-"""The device's verdicts against the reviewers' readings."""
+"""The device's verdicts against a reference: a reviewer's reading, or a 12-lead ECG."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
+from itertools import product
 
-from afscreen.analysis.result import Verdict
-from afscreen.evaluation.figures import WITHHELD
-from afscreen.evaluation.reference import Label
-from afscreen.review.repository import Judged
+from afscreen.analysis.result import WITHHELD, Verdict
+from afscreen.evaluation.wilson import wilson_interval
+from afscreen.records.label import Label
+from afscreen.review.listing import patient_key
 
-_Z = NormalDist().inv_cdf(0.975)
+Counts = Mapping[tuple[Verdict, Label], int]
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A screen with the rhythm that it is judged against."""
+
+    screen_id: str
+    patient_code: str
+    verdict: Verdict
+    label: Label
+    site: str = ""
+
+    @property
+    def patient(self) -> str:
+        return patient_key(self.site, self.patient_code, self.screen_id)
+
+
+@dataclass(frozen=True)
+class Group:
+    """The screens that have one of these verdicts and one of these labels."""
+
+    verdicts: frozenset[Verdict]
+    labels: frozenset[Label]
+
+    def count(self, counts: Counts) -> int:
+        return sum(counts.get(cell, 0) for cell in product(self.verdicts, self.labels))
+
+
+_ANSWERED = frozenset(Verdict) - frozenset(WITHHELD)
+_CALLED_AF = frozenset({Verdict.AF})
+_AF = frozenset({Label.AF})
+_NOT_AF = frozenset({Label.NORMAL, Label.OTHER})
+
+EVERY = Group(frozenset(Verdict), frozenset(Label))
+WITH_AF = Group(_ANSWERED, _AF)
+WITHOUT_AF = Group(_ANSWERED, _NOT_AF)
+ALARMS = Group(_CALLED_AF, _AF | _NOT_AF)
+#: The groups that a figure is a share of.
+WHOLES = (EVERY, WITH_AF, WITHOUT_AF, ALARMS)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How a group's screens are spread over patients."""
+
+    patients: int
+    squares: int  # The sum, over patients, of the square of their number of screens.
 
 
 @dataclass(frozen=True)
@@ -34,10 +80,10 @@ class Study:
     """A share is None until there is a screen to measure it on.
 
     As in `afscreen evaluate`, sensitivity, specificity and the predictive value are of screens
-    that the device gave a verdict on and that the reviewer could read.
+    that the device gave a verdict on and whose reference could be read.
     """
 
-    counts: Mapping[tuple[Verdict, Label], int]
+    counts: Counts
     screens: int
     patients: int
     sensitivity: Share | None
@@ -47,33 +93,40 @@ class Study:
 
 
 def study(judged: Sequence[Judged]) -> Study:
-    both = [s for s in judged if s.verdict not in WITHHELD and s.label is not Label.NOISY]
-    with_af = [s for s in both if s.label is Label.AF]
-    without_af = [s for s in both if s.label is not Label.AF]
-    alarms = [s for s in both if s.verdict is Verdict.AF]
+    def spread(group: Group) -> Spread:
+        each = Counter(
+            s.patient for s in judged if s.verdict in group.verdicts and s.label in group.labels
+        )
+        return Spread(len(each), sum(screens**2 for screens in each.values()))
+
+    counts = Counter((s.verdict, s.label) for s in judged)
+    return study_of_sums(counts, {group: spread(group) for group in WHOLES})
+
+
+def study_of_sums(counts: Counts, spreads: Mapping[Group, Spread]) -> Study:
+    """The figures from sums alone, which a database can make without sending every screen."""
+
+    def share(verdicts: frozenset[Verdict], labels: frozenset[Label], of: Group) -> Share | None:
+        return _share(Group(verdicts, labels).count(counts), of.count(counts), spreads[of])
+
     return Study(
-        counts=Counter((s.verdict, s.label) for s in judged),
-        screens=len(judged),
-        patients=len({s.patient for s in judged}),
-        sensitivity=_share(with_af, lambda s: s.verdict is Verdict.AF),
-        specificity=_share(without_af, lambda s: s.verdict is not Verdict.AF),
-        predictive_value=_share(alarms, lambda s: s.label is Label.AF),
-        withheld=_share(judged, lambda s: s.verdict in WITHHELD),
+        counts=counts,
+        screens=EVERY.count(counts),
+        patients=spreads[EVERY].patients,
+        sensitivity=share(_CALLED_AF, _AF, of=WITH_AF),
+        specificity=share(_ANSWERED - _CALLED_AF, _NOT_AF, of=WITHOUT_AF),
+        predictive_value=share(_CALLED_AF, _AF, of=ALARMS),
+        withheld=share(frozenset(WITHHELD), EVERY.labels, of=EVERY),
     )
 
 
-def _share(screens: Sequence[Judged], counts: Callable[[Judged], bool]) -> Share | None:
+def _share(part: int, whole: int, spread: Spread) -> Share | None:
     """Wilson's interval on Kish's effective size, which takes a patient's screens to be alike.
 
-    With a screen a patient it is the plain interval. Repeat screens never make it narrower than
+    With one screen a patient it is the plain interval. Repeat screens never make it narrower than
     that many patients would.
     """
-    if not screens:
+    if not (whole and spread.squares):
         return None
-    part = sum(map(counts, screens))
-    each = Counter(s.patient for s in screens).values()
-    size = len(screens) ** 2 / sum(n**2 for n in each)
-    share, pull = part / len(screens), _Z**2 / size
-    centre = (share + pull / 2) / (1 + pull)
-    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return Share(part, len(screens), len(each), max(0, centre - half), min(1, centre + half))
+    low, high = wilson_interval(part / whole, whole**2 / spread.squares)
+    return Share(part, whole, spread.patients, low, high)

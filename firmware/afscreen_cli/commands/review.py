@@ -1,5 +1,6 @@
 """`afscreen review`."""
 
+import getpass
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from afscreen.errors import AfscreenError
+from afscreen.system.text import MAX_NAME_LENGTH
 from afscreen_cli.commands.db import AskPassword, admin_address
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
 from afscreen_gateware.common.extras import install_advice
@@ -108,15 +110,15 @@ def add_account(
     ask_password: AskPassword = False,
     json: JsonFlag = False,
 ) -> None:
-    """Make the page's MySQL account, which can only read records and add readings.
+    """Make the page's MySQL account, which can only read records and add to them.
 
     Put the administrator's URL in AFSCREEN_MYSQL_URL. Run again, it replaces the password.
     """
-    from afscreen.review.sources import add_server_account
+    from afscreen.mysql.accounts import add_review_account
     from afscreen.settings import update_settings
     from afscreen.system.paths import Home
 
-    account = add_server_account(admin_address(ask_password))
+    account = add_review_account(admin_address(ask_password))
     if save:
         update_settings({"review": {"url": account.secret_url()}})
     if json:
@@ -134,13 +136,14 @@ def export(
     context: typer.Context,
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
     twelve_lead: Annotated[
-        bool, typer.Option("--twelve-lead", help="Only readings that a 12-lead ECG confirmed.")
+        bool, typer.Option("--twelve-lead", help="Only screens with a 12-lead ECG, labelled by it.")
     ] = False,
     store: StoreFlag = False,
     json: JsonFlag = False,
 ) -> None:
     """Write the reviewed screens as a labelled folder, for evaluate, tune and train."""
     from afscreen.review.labelled import write_labelled_folder
+    from afscreen.review.queries.access_log import Action
 
     source = _source(store or context.obj)
     with source.open() as repository, progress_bar() as bar:
@@ -148,6 +151,8 @@ def export(
         written = write_labelled_folder(
             repository, bar.track(judged, description="Writing"), folder
         )
+        user = getpass.getuser()[:MAX_NAME_LENGTH]
+        repository.log_access(user, "command line", Action.EXPORTED_STUDY, "", written.description)
     if json:
         print_json(written)
     else:
@@ -156,6 +161,30 @@ def export(
         )
     if written.left_out:
         raise AfscreenError(f"Some screens were left out: see {folder / 'LEFT-OUT.txt'}")
+
+
+@app.command()
+def log(
+    context: typer.Context,
+    reviewer: Annotated[str | None, typer.Option(help="Only what this reviewer did.")] = None,
+    patient: Annotated[str | None, typer.Option(help="Only the records under this code.")] = None,
+    last: Annotated[int, typer.Option(min=1, max=10**6, help="How many lines.")] = 100,
+    store: StoreFlag = False,
+    json: JsonFlag = False,
+) -> None:
+    """Show who viewed and exported what on the page, the latest last."""
+    from afscreen.present import people, times
+
+    with _source(store or context.obj).open() as repository:
+        lines = repository.access_log(last, reviewer=reviewer, patient_code=patient)
+    for line in reversed(lines):
+        if json:
+            print_json(line)
+            continue
+        when = times.timestamp(line.logged_at, None) if line.logged_at else "Time unknown"
+        whose = "" if line.patient_code is None else people.patient(line.patient_code)
+        parts = when, line.reviewer, line.address, line.words, line.detail, whose, line.site
+        stdout.print(*filter(None, (*parts, line.record_id)), sep="  ")
 
 
 def _reviewers() -> "Reviewers":

@@ -1,10 +1,15 @@
+import time
+
 import pytest
 from argon2 import PasswordHasher, profiles
+from jinja2 import FileSystemBytecodeCache
 
+from afscreen.mysql.accounts import add_review_account
 from afscreen.review import reviewers
 from afscreen.review.access import Access
-from afscreen.review.sources import ServerSource, StoreSource, add_server_account
+from afscreen.review.sources import ServerSource, StoreSource
 from afscreen.review.web.app import create_app
+from afscreen.store.kinds import KINDS
 from afscreen.system.paths import Home
 from tests.firmware.review.clinic import NAME, PASSWORD, Clinic, Clock, sign_in
 from tests.mariadb import query
@@ -13,13 +18,13 @@ from tests.mariadb import query
 @pytest.fixture(scope="session")
 def shared_server(mariadb):
     admin = mariadb.new_database()
-    return Clinic(ServerSource(add_server_account(admin)), admin)
+    return Clinic(ServerSource(add_review_account(admin)), admin)
 
 
 @pytest.fixture
 def server_clinic(shared_server):
     """Emptied, and read through the account with the least rights."""
-    for table in ("readings", "screens", "map_trends", "map_alarms", "risk_windows", "sessions"):
+    for table in (*(kind.table for kind in reversed(KINDS)), "access_log", "live_status"):
         query(shared_server.admin, f"DELETE FROM {table}")
     return shared_server
 
@@ -43,6 +48,20 @@ def accounts(home, monkeypatch):
     return accounts
 
 
+@pytest.fixture(autouse=True)
+def set_zone():
+    """The page shows times in the computer's zone, which is UTC here unless a test sets another."""
+    with pytest.MonkeyPatch.context() as patch:
+
+        def set_to(zone):
+            patch.setenv("TZ", zone)
+            time.tzset()
+
+        set_to("UTC")
+        yield set_to
+    time.tzset()
+
+
 @pytest.fixture
 def clock():
     return Clock()
@@ -54,8 +73,27 @@ def stranger(store_clinic, accounts, clock):
     return create_app(store_clinic.source, Access(accounts, clock)).test_client()
 
 
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    """Compiling them for each app would take most of a test's time."""
+    return FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+
+
 @pytest.fixture
-def visitor(clinic, accounts):
-    client = create_app(clinic.source, Access(accounts)).test_client()
-    assert sign_in(client).status_code == 303
-    return client
+def reviewer(clinic, accounts, compiled_templates):
+    """`reviewer("Dr A")` is a browser in which that reviewer has signed in."""
+    app = create_app(clinic.source, Access(accounts))
+    app.jinja_env.bytecode_cache = compiled_templates
+
+    def signed_in(name):
+        accounts.add(name, PASSWORD)
+        client = app.test_client()
+        assert sign_in(client, name=name).status_code == 303
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def visitor(reviewer):
+    return reviewer(NAME)

@@ -96,10 +96,11 @@ def test_tune_and_the_training_loader_accept_the_folder(store_clinic, cli, tmp_p
 
 
 def test_a_bad_screen_is_reported_and_stops_no_other(clinic, cli, tmp_path, monkeypatch):
-    no_rate = replace(sensor_capture(), fs=0.0)
-    records = screen_record(id="../../escape"), screen_record(capture=no_rate), screen_record()
-    for record in clinic.add(*records):
+    records = clinic.add(screen_record(), screen_record(), screen_record())
+    for record in records:
         clinic.read(record, "N")
+    clinic.spoil("screens", records[0], counts=b"not zlib")
+    clinic.spoil("screens", records[1], fs=0.0)
     if clinic.admin:
         monkeypatch.setenv("AFSCREEN_MYSQL_URL", clinic.source.address.secret_url())
     run = cli("review", "export", tmp_path / "out")

@@ -4,6 +4,7 @@ import pytest
 
 from afscreen.review import access
 from afscreen.review.access import Access, TooManyAttemptsError
+from afscreen.review.web.login import ASSETS
 from tests.firmware.review.clinic import NAME, PASSWORD, sign_in, submit
 from tests.records import screen_record
 
@@ -14,7 +15,8 @@ def is_signed_in(client):
 
 def routes(client, method):
     rules = client.application.url_map.iter_rules()
-    return [r.rule for r in rules if method in r.methods and r.endpoint != "static"]
+    wanted = (r.rule for r in rules if method in r.methods and r.endpoint not in ASSETS)
+    return [rule.replace("<any(csv, xlsx):kind>", "csv") for rule in wanted]
 
 
 def test_every_page_but_the_login_needs_a_reviewer(stranger):
@@ -168,11 +170,11 @@ def test_a_note_that_outlived_its_sign_in_is_handed_back(stranger, store_clinic,
 
 
 @pytest.mark.parametrize("url", ["/", "/login", "/nowhere", "/?verdict=x"])
-def test_pages_allow_no_script_or_frame_and_are_not_cached(stranger, url):
+def test_pages_allow_no_frame_or_outside_script_and_are_not_cached(stranger, url):
     sign_in(stranger)
     answer = stranger.get(url)
     policy = answer.content_security_policy
     assert policy.default_src == policy.frame_ancestors == policy.base_uri == "'none'"
     assert set(policy.values()) == {"'none'", "'self'"}
-    assert policy.script_src is None
+    assert policy.script_src == "'self'"
     assert answer.cache_control.no_store

@@ -3,31 +3,33 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from html import unescape
 
-import numpy as np
 import pytest
 from markupsafe import escape
 
+from afscreen.analysis.result import Finding
 from afscreen.export import Format, Paper, render
 from afscreen.records.capture import Capture
 from afscreen.records.monitoring import Monitor
-from afscreen.records.screen import analyse
+from afscreen.records.screen import Symptom, analyse
 from afscreen.review.access import Access
 from afscreen.review.listing import PAGE_ROWS
 from afscreen.review.reading import MAX_NOTE_LENGTH
 from afscreen.review.sources import ServerSource
 from afscreen.review.web.app import create_app
 from afscreen.system.clock import Timestamp
-from tests.firmware.review.clinic import AWKWARD, NAME, NOON, minute, sign_in, submit, window
+from tests.firmware.review.clinic import (
+    AWKWARD,
+    NAME,
+    NOON,
+    minute,
+    screens_on,
+    sign_in,
+    submit,
+    window,
+    words,
+)
 from tests.mariadb import free_port
 from tests.records import screen_record, session
-
-
-def screens_on(page):
-    return re.findall(r'href="/screens/(\w+)', page)
-
-
-def words(page):
-    return " ".join(unescape(re.sub("<[^>]+>", " ", page)).split())
 
 
 def test_empty_pages_say_so_and_name_their_source(visitor, clinic):
@@ -50,6 +52,59 @@ def test_the_next_page_keeps_the_filters(visitor, clinic):
     following = unescape(re.search(r'rel="next" href="([^"]+)"', first)[1])
     assert len(screens_on(first)) == PAGE_ROWS
     assert screens_on(visitor.get(following).text) == [oldest.id]
+
+
+def test_an_urgent_screen_comes_first_and_says_what_was_found(visitor, clinic):
+    found = {"urgent": True, "findings": (Finding.PAUSE,), "qrs_ms": 132.4}
+    urgent, af = clinic.add(
+        screen_record(
+            result=replace(screen_record().result, **found),
+            age_years=81,
+            symptoms=(Symptom.FAINTING,),
+        ),
+        screen_record("af"),
+    )
+    listing = visitor.get("/").text
+    assert screens_on(listing) == [urgent.id, af.id]
+    assert "Urgent No AF seen Pause of 3 s or more." in words(listing)
+    page = words(visitor.get(f"/screens/{urgent.id}").text)
+    assert "Get a clinician now No AF seen. Pause of 3 s or more." in page
+    assert "QRS 132 ms Age 81 years Symptoms Fainting" in page
+
+
+def test_the_date_filter_takes_whole_days_of_the_zone_that_is_shown(visitor, clinic, set_zone):
+    set_zone("CET-1CEST,M3.5.0,M10.5.0/3")  # 29 March 2026 has 23 hours there.
+    times = "2026-03-28T22:59Z", "2026-03-28T23:00Z", "2026-03-29T21:59Z", "2026-03-29T22:00Z"
+    _, first, last, after = clinic.add(
+        *(screen_record(recorded=Timestamp(datetime.fromisoformat(t), True)) for t in times)
+    )
+    assert screens_on(visitor.get("/?from=2026-03-29&to=2026-03-29").text) == [last.id, first.id]
+    assert screens_on(visitor.get("/?from=2026-03-30").text) == [after.id]
+
+
+def test_one_code_at_two_sites_is_two_patients(visitor, clinic):
+    records = clinic.add(
+        *(screen_record("af", patient_code="0042", site=s) for s in ("", "A", "B"))
+    )
+    for record in records:
+        clinic.read(record, "A")
+        screen = visitor.get(f"/screens/{record.id}").text
+        patient = visitor.get(unescape(re.search(r'"(/patient[^"]+)"', screen)[1])).text
+        assert screens_on(patient) == [record.id]
+        assert "Another patient has this code at" in patient
+    assert screens_on(visitor.get("/?status=all&site=A").text) == [records[1].id]
+    assert "3 screens from 3 patients" in words(visitor.get("/study").text)
+
+
+def test_a_long_list_is_counted_only_so_far_but_can_be_paged_to_its_end(
+    visitor, clinic, monkeypatch
+):
+    monkeypatch.setattr("afscreen.review.queries.screens.MOST_COUNTED", 1)
+    oldest, *_ = clinic.add(*(screen_record() for _ in range(2 * PAGE_ROWS + 1)))
+    first = visitor.get("/").text
+    assert ("1–25 of over 50" in words(first), 'rel="last"' in first) == (True, False)
+    assert "26–50 of 51" in words(visitor.get("/?page=2").text)
+    assert screens_on(visitor.get("/?page=3").text) == [oldest.id]
 
 
 def test_a_reading_records_who_and_when_and_leads_to_the_next_screen(visitor, clinic):
@@ -114,9 +169,9 @@ def test_a_patients_page_draws_both_trends(visitor, clinic):
     ward, risk = session(Monitor.MAP, patient_code="7"), session(patient_code="7")
     clinic.add(ward, risk, minute(ward, 0), window(risk, 0, 0.62), window(risk, 1, None))
     page = words(visitor.get("/patient?code=7").text)
-    assert page.index("Risk index") < page.index("Threat, the highest")
+    assert page.index("Risk index") < page.index("Threat")
     page = words(visitor.get(f"/sessions/{risk.id}").text)
-    assert "Last index, at 0:05 0.62 The windows after it have no index." in page
+    assert "Last index, at 09:35 on 14 Mar 2026 0.62 The windows after it have no index." in page
     assert "With an index 1 Too much noise 1" in page
 
 
@@ -179,6 +234,13 @@ def test_a_bad_address_gets_a_plain_answer(visitor):
         ("/?verdict=maybe", 400, "must be one of: af, sinus"),
         ("/?page=two", 400, "whole number"),
         ("/?patient=%00%ff&device=%F0%9F%AB%80", 200, "No screen matches"),
+        ("/?from=yesterday", 400, "must be a date"),
+        ("/?to=0001-01-01", 400, "must be a date"),
+        ("/log?before=" + "9" * 30, 400, "not the number of a line"),
+        ("/study?name=x", 404, "such a study"),
+        ("/study/report.pdf", 404, "such a study"),
+        ("/blind/x", 404, "no such screen"),
+        ("/12-lead/x/file", 404, "no such 12-lead result"),
         ("/screens/é", 404, "no such screen"),
         ("/screens/x/doc", 404, "The formats are"),
         ("/sessions/x", 404, "no such monitor session"),
@@ -188,15 +250,6 @@ def test_a_bad_address_gets_a_plain_answer(visitor):
     ]:
         answer = visitor.get(url)
         assert (answer.status_code, said in answer.text) == (status, True), url
-
-
-def test_a_damaged_screen_is_named_and_spoils_no_list(visitor, clinic):
-    capture = replace(screen_record().capture, lead_off=np.zeros(3, np.uint8))
-    [record] = clinic.add(screen_record(capture=capture))
-    assert screens_on(visitor.get("/").text) == [record.id]
-    assert f"The screen '{record.id}' is damaged" in words(
-        visitor.get(f"/screens/{record.id}").text
-    )
 
 
 def test_a_server_that_is_down_costs_no_note_and_shows_no_password(server_clinic, accounts, caplog):

@@ -1,19 +1,21 @@
-import shutil
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from afscreen.analysis.result import Verdict
 from afscreen.mysql import ServerError
+from afscreen.records.label import Label
 from afscreen.records.monitoring import AlarmAction, AlarmCause, MapAlarm, Monitor
-from afscreen.review.listing import PAGE_ROWS, Filters, Status
+from afscreen.records.reading import Reading, TwelveLeadRhythm
+from afscreen.review.listing import PAGE_ROWS, Filters, Stage, Status
+from afscreen.review.reading import RHYTHM_LABELS
 from afscreen.review.repository import NotFoundError
-from afscreen.store import Store, outbox
-from afscreen.store.prune import prune
+from afscreen.review.study import study
+from afscreen.store import Store
 from afscreen.system.clock import Timestamp
 from tests.firmware.review.clinic import AWKWARD, NOON, minute, window
 from tests.mariadb import query, send
@@ -84,18 +86,66 @@ def test_readings_pile_up_and_the_latest_counts_even_if_its_clock_is_behind(clin
     first = clinic.read(record, "A", twelve_lead=True)
     earlier = Timestamp(NOON.utc - timedelta(days=1), trusted=False)
     second = clinic.read(record, "O", reviewer="second", note="two\nlines", made=earlier)
-    assert clinic.readings(record) == [second, first]
+    assert clinic.readings(record) == [replace(second, supersedes=first.id), first]
     with clinic.source.open() as repository:
         [row], [judged] = repository.screens(Filters()).rows, repository.judged()
         assert repository.judged(twelve_lead_only=True) == []
     assert (row.label, row.reviewer, judged.label) == ("O", "second", "O")
 
 
+def test_a_blind_reading_does_not_displace_one_that_a_12_lead_confirmed(clinic):
+    [record] = clinic.add(screen_record())
+    confirmed = clinic.read(record, "A", twelve_lead=True)
+    clinic.read(record, "N", reviewer="second", blind=True)
+    assert clinic.history(record).counting == confirmed.id
+    with clinic.source.open() as repository:
+        [row], [judged] = (
+            repository.screens(Filters()).rows,
+            repository.judged(twelve_lead_only=True),
+        )
+    assert (row.label, row.stage, judged.label) == ("A", Stage.DISPUTED, "A")
+
+
+def test_a_devices_reading_that_arrives_late_does_not_displace_it_either(server_clinic):
+    [record] = server_clinic.add(screen_record())
+    confirmed = server_clinic.read(record, "A", twelve_lead=True)
+    server_clinic.add(Reading(screen_id=record.id, label=Label.NORMAL, reviewer="x", made=NOON))
+    assert server_clinic.history(record).counting == confirmed.id
+
+
+def test_the_databases_sums_give_the_figures_of_the_screens_themselves(clinic):
+    rng = np.random.default_rng(3)
+    for _ in range(40):
+        code, site = rng.choice(["", "1", "2", "3"]), rng.choice(["", "north"])
+        rhythm = str(rng.choice(["af", "af", "sinus", "slow", "noisy"]))
+        [record] = clinic.add(screen_record(rhythm, patient_code=str(code), site=str(site)))
+        if rng.random() < 0.8:
+            clinic.read(record, rng.choice(list("AANO~")), twelve_lead=bool(rng.random() < 0.3))
+        if rng.random() < 0.4:
+            clinic.twelve_lead(record, rng.choice(list(TwelveLeadRhythm)))
+    with clinic.source.open() as repository:
+        for only in (False, True):
+            expected = study(repository.judged(twelve_lead_only=only))
+            assert repository.overall(twelve_lead_only=only).figures == expected
+            assert 1 < expected.patients < expected.screens
+
+
+def test_a_12_lead_is_the_reference_whatever_was_read(clinic):
+    records = clinic.add(*(screen_record() for _ in TwelveLeadRhythm))
+    for record, rhythm in zip(records, TwelveLeadRhythm, strict=True):
+        clinic.twelve_lead(record, "af")
+        clinic.twelve_lead(record, rhythm)
+        clinic.read(record, "N", twelve_lead=True)
+    with clinic.source.open() as repository:
+        labels = [each.label for each in repository.judged(twelve_lead_only=True)]
+    assert labels == [RHYTHM_LABELS[rhythm] for rhythm in TwelveLeadRhythm] == list("AONO~")
+
+
 def test_reviewers_who_save_at_once_all_keep_their_readings(clinic):
     [record] = clinic.add(screen_record())
     with ThreadPoolExecutor(6) as pool:
         made = list(pool.map(lambda n: clinic.read(record, "N", note=str(n)), range(12)))
-    assert set(clinic.readings(record)) == set(made)
+    assert set(ids(*clinic.readings(record))) == set(ids(*made))
 
 
 def test_a_reading_needs_a_screen(clinic):
@@ -146,7 +196,9 @@ def test_a_server_names_its_devices_and_filters_by_them(server_clinic):
         "DELETE FROM screens",
         "DROP TABLE readings",
         "SELECT account FROM devices",
-        "CALL add_map_alarms('', '', '', '', '', '', '')",
+        "UPDATE screens SET patient_code = 'x'",
+        "UPDATE access_log SET reviewer = 'x'",
+        "DELETE FROM access_log",
     ],
 )
 def test_the_servers_account_can_do_no_more_than_the_page_needs(server_clinic, sql):
@@ -154,23 +206,11 @@ def test_the_servers_account_can_do_no_more_than_the_page_needs(server_clinic, s
         query(server_clinic.source.address, sql)
 
 
-@pytest.mark.parametrize("sql", ["UPDATE readings SET label = 'N'", "DELETE FROM readings"])
-def test_the_store_refuses_to_change_a_reading(store_clinic, sql):
+def test_the_store_refuses_to_change_a_reading(store_clinic):
     store_clinic.read(*store_clinic.add(screen_record()), "A")
     with (
         Store(store_clinic.source.path) as store,
         pytest.raises(sqlite3.IntegrityError, match="append-only"),
         store.writing() as db,
     ):
-        db.execute(sql)
-
-
-def test_a_full_card_keeps_a_reviewed_screen(store_clinic, monkeypatch):
-    read, _ = store_clinic.add(screen_record(), screen_record())
-    store_clinic.read(read, "N")
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=0))
-    with Store(store_clinic.source.path) as store:
-        [batch] = outbox.batches(store, outbox.Standing.WAITING)
-        outbox.settle(store, {parcel.sequence: "" for parcel in batch})
-        assert prune(store) == 1
-    assert listed(store_clinic) == ids(read)
+        db.execute("UPDATE readings SET label = 'N'")

@@ -13,12 +13,26 @@ from werkzeug.exceptions import HTTPException
 
 from afscreen.errors import AfscreenError
 from afscreen.mysql import ServerError
-from afscreen.present import wording
+from afscreen.present import alarms, colours, people, times, wording
+from afscreen.records.base import MAX_NOTE_LENGTH, MAX_PATIENT_CODE_LENGTH
+from afscreen.records.reading import MAX_FILE_BYTES
 from afscreen.review.access import Access
-from afscreen.review.reading import LABEL_WORDS
-from afscreen.review.repository import NotFoundError
+from afscreen.review.listing import MOST_COUNTED, Stage
+from afscreen.review.reading import LABEL_WORDS, RHYTHM_WORDS
+from afscreen.review.repository import DamagedRecordError, NotFoundError
 from afscreen.review.sources import Source
-from afscreen.review.web import downloads, login, monitors, screens, study
+from afscreen.review.web import (
+    access_log,
+    blind,
+    downloads,
+    entries,
+    login,
+    monitors,
+    palette,
+    screens,
+    strip,
+    study,
+)
 from afscreen.review.web.context import Site
 from afscreen.store import StoreError
 
@@ -26,16 +40,36 @@ log = logging.getLogger(__name__)
 
 #: Far above the longest note, so that one that is too long can be handed back for editing.
 MAX_REQUEST_BYTES = 256 << 10
+#: For the one form that takes a file.
+MAX_UPLOAD_BYTES = MAX_FILE_BYTES + MAX_REQUEST_BYTES
 
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; img-src 'self'; font-src 'self'; "
+        "script-src 'self'; connect-src 'self'; "
         "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
+}
+
+_TEMPLATE_NAMES = {
+    "alarm_wording": alarms,
+    "colours": colours,
+    "people": people,
+    "times": times,
+    "wording": wording,
+    "Stage": Stage,
+    "GAINS_MM_PER_MV": strip.GAINS_MM_PER_MV,
+    "LABEL_WORDS": LABEL_WORDS,
+    "MAX_FILE_BYTES": MAX_FILE_BYTES,
+    "MAX_NOTE_LENGTH": MAX_NOTE_LENGTH,
+    "MAX_PATIENT_CODE_LENGTH": MAX_PATIENT_CODE_LENGTH,
+    "MOST_COUNTED": MOST_COUNTED,
+    "RHYTHM_WORDS": RHYTHM_WORDS,
+    "SPEEDS_MM_PER_S": strip.SPEEDS_MM_PER_S,
 }
 
 
@@ -57,11 +91,12 @@ def create_app(source: Source, access: Access) -> Flask:
         WTF_CSRF_TIME_LIMIT=None,  # A token lasts as long as its sign-in.
     )
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.globals.update(source=source, wording=wording, LABEL_WORDS=LABEL_WORDS)
+    app.jinja_env.globals.update(_TEMPLATE_NAMES, source=source)
     app.jinja_env.filters.update(local=_local, thousands="{:,}".format, percent="{:.1%}".format)
     app.before_request(login.require_reviewer)
+    app.before_request(_allow_a_file)
     CSRFProtect(app)
-    for module in (login, screens, monitors, study, downloads):
+    for module in (login, palette, screens, entries, blind, monitors, study, downloads, access_log):
         app.register_blueprint(module.pages)
     app.after_request(_add_headers)
     app.register_error_handler(HTTPException, _refusal)
@@ -71,13 +106,17 @@ def create_app(source: Source, access: Access) -> Flask:
 
 def _local(moment: datetime) -> str:
     """In the serving computer's zone, which is named, since the reader's may differ."""
-    local = moment.astimezone()
-    return f"{local.day} {local:%b %Y, %H:%M %Z}"
+    return f"{times.date_and_time(moment)} {moment.astimezone():%Z}"
+
+
+def _allow_a_file() -> None:
+    if request.endpoint == "entries.add_twelve_lead":
+        request.max_content_length = MAX_UPLOAD_BYTES
 
 
 def _add_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
-    if request.endpoint != "static":
+    if request.endpoint not in login.ASSETS:
         response.cache_control.no_store = True
     return response
 
@@ -92,7 +131,7 @@ def _failure(error: AfscreenError) -> ResponseReturnValue:
     if isinstance(error, NotFoundError):
         return _error_page("Not found", str(error), 404)
     log.warning("%s", error)
-    if isinstance(error, ServerError | StoreError):
+    if isinstance(error, ServerError | StoreError) and not isinstance(error, DamagedRecordError):
         return _error_page("The records can’t be reached", str(error), 503)
     return _error_page("That could not be done", str(error), 409)
 

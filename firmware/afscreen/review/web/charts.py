@@ -4,19 +4,22 @@ Places are percentages of the plot, so that it stretches with the page and its t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from afscreen.export import Trend
-from afscreen.present import strips, times, trends
-from afscreen.present.charts import Chart, Pen, Shade
+from afscreen.present import strips, trends
+from afscreen.present.beats import signal_chart
+from afscreen.present.charts import Chart, Pen, Shade, time_axis
 from afscreen.present.strips import Mark
+from afscreen.records.monitoring import SignalStrip
 from afscreen.records.screen import ScreenRecord
 from afscreen.review.web import svg
 
 #: A session's path has more points than two decimals of a percentage can tell apart.
 _PATH_UNITS = 10
 
-elapsed = times.duration
+#: A row of a MAP signal, on a wide page and on a phone. Each beat's shape can then be seen.
+_SIGNAL_ROW_S = {False: 10, True: 5}
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,24 @@ def summary(trend: Trend) -> Drawing | None:
 
 def map_measurements(trend: Trend) -> list[Drawing]:
     return [lay_out(trend.chart(plan)) for plan in trends.MAP_PLANS[1:] if trend.spans]
+
+
+def signal_rows(strip: SignalStrip, narrow: bool) -> list[Drawing]:
+    """The MAP signal around an alarm, cut into rows that share one scale."""
+    capture, row_s = strip.capture, _SIGNAL_ROW_S[narrow]
+    whole = signal_chart("", capture.ecg_mv.tolist(), capture.fs, strip.mark_s - strip.start_s)
+    [line] = whole.lines
+    rows = []
+    for start_s in range(0, math.ceil(capture.duration_s - 1 / capture.fs), row_s):
+        shown = slice(round(start_s * capture.fs), round((start_s + row_s) * capture.fs))
+        row = replace(
+            whole,
+            x=replace(time_axis(start_s, start_s + row_s), title=""),
+            lines=(replace(line, x=line.x[shown], y=line.y[shown]),),
+            alarms=tuple(at_s for at_s in whole.alarms if start_s <= at_s <= start_s + row_s),
+        )
+        rows.append(lay_out(row))
+    return rows
 
 
 def intervals(record: ScreenRecord) -> Drawing | None:

@@ -2,11 +2,12 @@
 
 import io
 
-from flask import Blueprint, Response, abort, send_file
+from flask import Blueprint, Response, abort, g, send_file
 
-from afscreen.export import Download, Format, Paper, render, render_trend
+from afscreen.export import Download, Format, render, render_trend
+from afscreen.review.queries.access_log import Action
 from afscreen.review.web import query
-from afscreen.review.web.context import site
+from afscreen.review.web.context import log_access, site
 
 pages = Blueprint("downloads", __name__)
 pages.add_app_template_global(Format, "Format")
@@ -16,25 +17,27 @@ pages.add_app_template_global(Format, "Format")
 def screen(screen_id: str, kind: str) -> Response:
     if kind not in tuple(Format):
         abort(404, f"The formats are: {', '.join(Format)}.")
+    paper = query.paper()
     with site().source.open() as repository:
+        if repository.listed_screen(screen_id, g.reviewer).must_be_read_blind:
+            abort(403, "This screen is part of a study. Read it blind first, or show its result.")
         record = repository.screen(screen_id)
         device = repository.screen_arrival(screen_id).device
-    return _sent(render(record, Format(kind), device=device, paper=_paper()))
+        log_access(repository, Action.EXPORTED_SCREEN, screen_id, kind)
+    return sent(render(record, Format(kind), device=device, paper=paper))
 
 
 @pages.get("/sessions/<session_id>/pdf")
 def session(session_id: str) -> Response:
+    paper = query.paper()
     with site().source.open() as repository:
         trend = repository.trend(session_id)
         device = repository.session_arrival(session_id).device
-    return _sent(render_trend(trend, device=device, paper=_paper()))
+        log_access(repository, Action.EXPORTED_SESSION, session_id, Format.PDF.value)
+    return sent(render_trend(trend, device=device, paper=paper))
 
 
-def _paper() -> Paper:
-    return query.choice("paper", Paper) or Paper.A4
-
-
-def _sent(download: Download) -> Response:
+def sent(download: Download) -> Response:
     response = send_file(
         io.BytesIO(download.content), as_attachment=True, download_name=download.name
     )

@@ -12,6 +12,9 @@ from afscreen.review.web.context import site
 
 pages = Blueprint("login", __name__)
 
+#: They hold no record, and the sign-in page needs them.
+ASSETS = ("static", "palette.stylesheet")
+
 #: A path of this site. Browsers take `//host` and `/\host` for another.
 _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
 
@@ -22,7 +25,7 @@ _MARKS_LAST = timedelta(days=365)
 
 
 def require_reviewer() -> ResponseReturnValue | None:
-    if request.endpoint == "static":
+    if request.endpoint in ASSETS:
         return None
     g.reviewer = site().access.reviewer(session.get("token", ""))
     if g.reviewer or request.endpoint == "login.sign_in":

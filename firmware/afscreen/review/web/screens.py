@@ -1,105 +1,108 @@
-"""The work list, a screen with its readings, and a patient's history."""
+"""The work list, a screen with all that has been added to it, and a patient's history."""
 
-from dataclasses import replace
-from urllib.parse import urlencode
-
-from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from afscreen.analysis.risk.result import RESEARCH_FIGURE
-from afscreen.evaluation.reference import Label
-from afscreen.review.listing import Filters, Status
-from afscreen.review.reading import MAX_NOTE_LENGTH, Reading
+from afscreen.present import strips
+from afscreen.present.risk_wording import RESEARCH_FIGURE
+from afscreen.review.listing import Filters
+from afscreen.review.queries.access_log import Action
+from afscreen.review.repository import DamagedRecordError
 from afscreen.review.web import charts, query, strip
-from afscreen.review.web.context import site
-from afscreen.system import clock
+from afscreen.review.web.context import log_access, site
 
 pages = Blueprint("screens", __name__)
 
 #: A session may hold weeks of minutes, so a patient's older ones are a click away.
 _SESSIONS_DRAWN = 4
+#: More would push the screens off the first view of the work list.
+_ALARMED_SHOWN = 4
 
 
 @pages.get("/")
 def work_list() -> str:
-    filters = query.filters()
+    filters, kept = query.filters(), query.kept()
     with site().source.open() as repository:
+        page = repository.screens(filters, query.page_number(), reader=g.reviewer)
+        # The log holds no code, so a search for one is logged under the screen that it found.
+        found = page.rows[0].id if page.rows and filters.patient_code else ""
+        log_access(repository, Action.VIEWED_LIST, found, f"screens, page {page.number}")
+        alarmed = repository.alarmed_sessions()
         return render_template(
             "work_list.html",
-            page=repository.screens(filters, query.page_number()),
+            page=page,
             devices=repository.devices(),
+            sites=[name for name in repository.sites() if name],
+            alarmed=alarmed[:_ALARMED_SHOWN],
+            more_alarmed=len(alarmed) > _ALARMED_SHOWN,
             filters=filters,
-            kept=query.kept(),
+            kept=kept,
         )
 
 
 @pages.get("/screens/<screen_id>")
-def screen(screen_id: str, problem: str = "") -> str:
-    gain_mm_per_mv = query.choice("gain", strip.GAINS_MM_PER_MV) or strip.USUAL_GAIN_MM_PER_MV
+def screen(screen_id: str) -> ResponseReturnValue:
+    """A study's screen is read blind first, unless it is urgent."""
     with site().source.open() as repository:
-        record = repository.screen(screen_id)
-        arrival = repository.screen_arrival(screen_id)
-        readings = repository.readings(screen_id)
+        listed = repository.listed_screen(screen_id, g.reviewer)
+    if listed.must_be_read_blind:
+        return redirect(url_for("blind.screen", screen_id=screen_id))
+    return screen_page(screen_id)
+
+
+def screen_page(screen_id: str, problem: str = "") -> str:
+    """With the device's result. Only for a screen that need not be read blind."""
+    view = query.view()
+    with site().source.open() as repository:
+        log_access(repository, Action.VIEWED_SCREEN, screen_id)
+        shared = {
+            "listed": repository.listed_screen(screen_id, g.reviewer),
+            "arrival": repository.screen_arrival(screen_id),
+            "history": repository.history(screen_id),
+            "kept": query.kept(),
+            "problem": problem,
+        }
+        try:
+            record = repository.screen(screen_id)
+        except DamagedRecordError as error:
+            return render_template("damaged_screen.html", fault=str(error), **shared)
+    capture = record.capture
     return render_template(
         "screen.html",
         record=record,
-        arrival=arrival,
-        readings=readings,
-        strip=strip.lay_out(record.capture, record.result, gain_mm_per_mv),
-        gains=strip.GAINS_MM_PER_MV,
+        strip=strip.lay_out_as(
+            view, capture, strips.beats_of(record.result, capture.ecg_mv, capture.fs)
+        ),
         intervals=charts.intervals(record),
-        kept=query.kept(),
-        problem=problem,
-        max_note_length=MAX_NOTE_LENGTH,
+        **shared,
     )
-
-
-@pages.post("/screens/<screen_id>")
-def add_reading(screen_id: str) -> ResponseReturnValue:
-    filters, label = query.filters(), request.form.get("label", "")
-    note = request.form.get("note", "").replace("\r\n", "\n").strip()
-    if label not in tuple(Label):
-        return screen(screen_id, "Choose the rhythm that you read."), 400
-    if len(note) > MAX_NOTE_LENGTH:
-        return screen(screen_id, f"A note has at most {MAX_NOTE_LENGTH:,} characters."), 400
-    reading = Reading(
-        screen_id=screen_id,
-        label=Label(label),
-        twelve_lead="twelve_lead" in request.form,
-        note=note,
-        reviewer=g.reviewer,
-        made=clock.now(),
-    )
-    with site().source.open() as repository:
-        repository.add_reading(reading)
-        if "next" not in request.form:
-            flash("Your reading is saved.")
-            target = url_for(".screen", screen_id=screen_id)
-        elif waiting := repository.screens(replace(filters, status=Status.WAITING)).rows:
-            flash("Your reading is saved. This is the next screen.")
-            target = url_for(".screen", screen_id=waiting[0].id)
-        else:
-            flash("Your reading is saved. That was the last screen to review.")
-            target = url_for(".work_list")
-    return redirect(f"{target}?{urlencode(query.kept())}".removesuffix("?"), 303)
 
 
 @pages.get("/patient")
-def patient() -> str:
+def patient() -> ResponseReturnValue:
     """The code is in the query, since a path can't hold one such as `..`."""
     code = request.args.get("code") or abort(400, "The address needs a patient’s code.")
+    at = request.args.get("site", "")
     with site().source.open() as repository:
-        page = repository.screens(Filters(patient_code=code), query.page_number(), af_first=False)
-        sessions = repository.sessions(code)
-        if not page.total and not sessions.total:
+        sites = repository.sites(code)
+        if not sites:
             abort(404, "No screen or monitor session has that patient code.")
-        drawn = sessions.rows[:_SESSIONS_DRAWN]
+        filters = Filters(patient_code=code, site=at, voided=None)
+        page = repository.screens(filters, query.page_number(), af_first=False, reader=g.reviewer)
+        sessions = repository.session_list(patient_code=code, site=at, voided=None)
+        if own := [row.id for row in page.rows] + [row.id for row in sessions.rows]:
+            log_access(repository, Action.VIEWED_PATIENT, own[0])
         return render_template(
             "patient.html",
             code=code,
+            at=at,
+            other_sites=[name for name in sites if name != at],
             page=page,
             devices=repository.devices(),
             risk_caveat=RESEARCH_FIGURE,
             session_count=sessions.total,
-            drawn=[(s, charts.summary(repository.trend(s.id))) for s in drawn],
+            drawn=[
+                (row, charts.summary(repository.trend(row.id)) if row.session else None)
+                for row in sessions.rows[:_SESSIONS_DRAWN]
+            ],
         )

@@ -9,7 +9,7 @@ import waitress
 from flask import Flask
 
 from afscreen.errors import AfscreenError
-from afscreen.review.web.app import MAX_REQUEST_BYTES
+from afscreen.review.web.app import MAX_UPLOAD_BYTES
 
 #: A browser opens six connections. Each password check takes 64 MB, so more would strain a Pi.
 _THREADS = 6
@@ -52,7 +52,7 @@ def serve(app: Flask, listener: socket.socket) -> None:
         sockets=[listener],
         threads=_THREADS,
         ident="afscreen",
-        max_request_body_size=MAX_REQUEST_BYTES,
+        max_request_body_size=MAX_UPLOAD_BYTES,
         trusted_proxy="::1" if listener.family == socket.AF_INET6 else "127.0.0.1",
         trusted_proxy_headers="x-forwarded-for x-forwarded-proto",
     )
