@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
+
+from tests.firmware.review.clinic import PASSWORD
 
 WAIT_S = 60
 
@@ -52,3 +55,41 @@ def chromium(program, driver, profile):
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
         browser.set_page_load_timeout(WAIT_S)
         yield browser
+
+
+def find(browser, selector):
+    return browser.find_element("css selector", selector)
+
+
+def until(browser, script):
+    return WebDriverWait(browser, WAIT_S, 0.02).until(lambda _: browser.execute_script(script))
+
+
+def press(browser, *keys):
+    webdriver.ActionChains(browser, duration=0).send_keys(*keys).perform()
+
+
+@contextmanager
+def leaving(browser):
+    """What is done inside leads to another page, which this waits for."""
+    browser.execute_script("window.isOld = true")
+    yield
+    until(browser, "return !window.isOld && document.readyState == 'complete'")
+
+
+def follow(browser, selector):
+    with leaving(browser):
+        find(browser, selector).click()
+
+
+def set_width(browser, width):
+    metrics = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+
+def sign_in_as(browser, url, name):
+    browser.delete_all_cookies()
+    browser.get(f"{url}login")
+    find(browser, "[name=username]").send_keys(name)
+    find(browser, "[name=password]").send_keys(PASSWORD)
+    follow(browser, "main button")

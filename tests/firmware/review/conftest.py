@@ -11,6 +11,7 @@ from afscreen.review.sources import ServerSource, StoreSource
 from afscreen.review.web.app import create_app
 from afscreen.store.kinds import KINDS
 from afscreen.system.paths import Home
+from tests.firmware.review.browser import chromium
 from tests.firmware.review.clinic import NAME, PASSWORD, Clinic, Clock, sign_in
 from tests.mariadb import query
 
@@ -97,3 +98,10 @@ def reviewer(clinic, accounts, compiled_templates):
 @pytest.fixture
 def visitor(reviewer):
     return reviewer(NAME)
+
+
+@pytest.fixture(scope="module")
+def browser(tool, tmp_path_factory):
+    profile = tmp_path_factory.mktemp("profile")
+    with chromium(tool("chromium"), tool("chromedriver"), profile) as browser:
+        yield browser
