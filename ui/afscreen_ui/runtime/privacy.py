@@ -35,7 +35,8 @@ class Privacy:
             device.send(Lock())
         if (device.state(ScreenProgress) or ScreenProgress()).phase is Phase.DONE:
             device.send(EndScreen())
-        if (device.state(RiskProgress) or RiskProgress()).phase is RiskPhase.DONE:
+        risk = device.state(RiskProgress) or RiskProgress()
+        if risk.phase is RiskPhase.DONE and not risk.continuous:  # A stopped monitor is an alarm.
             device.send(EndRisk())
         if (device.state(ExportProgress) or ExportProgress()).phase is ExportPhase.WRITING:
             return len(pages)  # Its page says to leave the stick in.

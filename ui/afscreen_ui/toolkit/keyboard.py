@@ -1,13 +1,12 @@
 """An on-screen keyboard for every printable ASCII character."""
 
-from collections.abc import Callable
 from functools import partial
 
 from pygame import Rect
 
 from afscreen_ui.drawing import theme
 from afscreen_ui.toolkit import widgets
-from afscreen_ui.toolkit.canvas import Canvas
+from afscreen_ui.toolkit.canvas import Action, Canvas
 
 BOX = Rect(theme.BODY.x, theme.BODY.bottom - 292, theme.BODY.width, 292)
 
@@ -26,7 +25,7 @@ class Keyboard:
         self._symbols = False
         self._shifted = False
 
-    def draw(self, canvas: Canvas, enter_label: str, enter: Callable[[], None] | None) -> None:
+    def draw(self, canvas: Canvas, enter_label: str, enter: Action | None) -> None:
         key = partial(widgets.button, canvas, repeats=True)
         *rows, bottom = widgets.split(BOX, 4, _GAP_PX)
         for characters, row in zip(self._layout(), rows, strict=True):

@@ -71,6 +71,7 @@ class Tour:
         assert trend is not None
         robot.touch((0, 0))  # The display may have dimmed.
         robot.tap("Stop")
+        robot.tap("Yes, stop")
         robot.wait_for("the monitor to stop", lambda: "Monitor" in robot.targets)
         return trend
 
