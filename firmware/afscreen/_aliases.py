@@ -14,6 +14,8 @@ MOVED = {
     "afscreen.demo": "afscreen.daemon.demo",
     "afscreen.export.formats": "afscreen.present.formats",
     "afscreen.export.pdf.time_axis": "afscreen.export.pdf.charts",
+    "afscreen.evaluation.risk.report": "afscreen.training.risk.report",
+    "afscreen.evaluation.risk.tables": "afscreen.training.risk.tables",
     "afscreen.file_screens": "afscreen.recordings.file_screens",
     "afscreen.files": "afscreen.system.files",
     "afscreen.map.wording": "afscreen.present.map_wording",
