@@ -14,6 +14,16 @@ test: $(VENV)/.dev debian-packages
 	PATH="$(abspath $(BIN)):$$PATH" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		$(BIN)/pytest -n auto --dist loadfile $(ARGS)
 
+boot-test: $(VENV)/.dev debian-packages  ## boots the installed device; ARGS="--debian 12"
+	tests/install-debian-packages tests/boot/debian-packages.txt
+	$(BIN)/python -m tests.boot $(ARGS)
+
+mysql-test: $(VENV)/.dev debian-packages  ## the server's tests, on the real MySQL
+	tests/fetch-mysql build/mysql
+	AFSCREEN_MYSQLD="$(abspath build/mysql/mysqld)" PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest \
+		$(addprefix tests/firmware/,mysql upload review store) \
+		$(addprefix tests/cli/,test_upload.py test_store.py test_review.py) $(ARGS)
+
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -31,7 +41,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) -e .
+	$(INSTALL) -e '.[review]'
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/pip
