@@ -12,10 +12,14 @@ from afscreen.errors import AfscreenError
 from afscreen.protocol.base import Command, Event
 from afscreen.protocol.client import Client
 from afscreen.protocol.screening import Trace
+from afscreen.protocol.watched import read_watched
+from afscreen.records.live import LiveStatus
+from afscreen.system.paths import Home
 from afscreen.system.systemd import FEED_EVERY_S, Watchdog
 from afscreen_ui.runtime.display import open_display, set_dimmed
 from afscreen_ui.runtime.redraw import Redraw
 from afscreen_ui.runtime.shell import Shell
+from afscreen_ui.runtime.sounder import Sounder
 from afscreen_ui.toolkit.device import Connection, Device
 
 FRAMES_PER_S = 30
@@ -23,9 +27,11 @@ FRAMES_PER_S = 30
 
 def run(socket_path: Path) -> None:
     """Show the UI until its window is closed or the process is told to stop."""
-    with closing(Client(socket_path)) as client:
+    home = Home(socket_path.parent)
+    with closing(Client(socket_path)) as client, closing(Sounder.of(home)) as sounder:
         try:
-            app, pace = App(client), pygame.Clock()
+            app = App(client, sounder=sounder, watched=read_watched(home).open)
+            pace = pygame.Clock()
             while app.turn():
                 pace.tick(FRAMES_PER_S)
         except pygame.error as error:
@@ -37,9 +43,16 @@ def run(socket_path: Path) -> None:
 
 
 class App:
-    def __init__(self, connection: Connection, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        clock: Callable[[], float] = time.monotonic,
+        sounder: Sounder | None = None,
+        watched: tuple[LiveStatus, ...] = (),
+    ) -> None:
         self._redraw = Redraw()
-        self.shell = Shell(Device(_Noticed(connection, self._redraw), clock), set_dimmed)
+        device = Device(_Noticed(connection, self._redraw), clock, watched=watched)
+        self.shell = Shell(device, set_dimmed, sounder)
         self._display = open_display(self.shell.size)
         self._watchdog = Watchdog()
         self._fed_at_s = -math.inf

@@ -38,7 +38,6 @@ class Canvas:
         self.surface = surface
         self.targets: list[Target] = []
         self.words: list[Words] = []
-        self.title_box = theme.HEADER  # The one place on every page with no control.
         self._pressed = pressed
 
     def target(self, name: str, box: Rect, action: Action, *, repeats: bool = False) -> bool:
