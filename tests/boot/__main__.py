@@ -8,12 +8,11 @@ import time
 import traceback
 from contextlib import ExitStack, suppress
 
-from afscreen.analysis.result import Verdict
-from afscreen.hil.records import default_records
 from tests.boot import steps
 from tests.boot.guest import Guest
 from tests.boot.patient import Patient
 from tests.boot.person import Person
+from tests.boot.record import af_record
 from tests.boot.root import CACHE, CHECKOUT, SUITES, Cards
 from tests.boot.server import running_server
 
@@ -56,15 +55,13 @@ def attempt(name, rig):
 
 def main():
     options = parse()
-    records = default_records(Verdict.AF)
-    if not records:
-        sys.exit("The boot test needs the cinc2017 folder under AFSCREEN_DATA.")
+    record = af_record()
     if "first_boot" in options.steps:
         shutil.rmtree(OUT, ignore_errors=True)
     guest = Guest(CACHE / "guest")
     for folder in (OUT, guest.folder):
         folder.mkdir(parents=True, exist_ok=True)
-    print(f"Debian {options.debian}, with the record {records[0].name}", flush=True)
+    print(f"Debian {options.debian}, with the record {record.name}", flush=True)
 
     failed, untried = [], list(options.steps)
     with ExitStack() as stack:
@@ -75,7 +72,7 @@ def main():
         )
         server = stack.enter_context(running_server(guest.folder))
         guest.forward_to(server.address.port)
-        patient = stack.enter_context(Patient(records[0].loop, guest.sensor_socket))
+        patient = stack.enter_context(Patient(record.loop, guest.sensor_socket))
         cards = Cards(options.debian, OUT / "card.log")
         installer_options = ("--gateware",) if options.gateware else ()
         rig = steps.Rig(cards, guest, Person(guest), patient, server, OUT, installer_options)
