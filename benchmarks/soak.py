@@ -11,6 +11,8 @@ shown is lost, or if memory grows.
 import argparse
 import multiprocessing
 import random
+import re
+import sqlite3
 import statistics
 import sys
 import tempfile
@@ -26,13 +28,16 @@ import psutil
 
 from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
 from afscreen.daemon.map import MapJob
+from afscreen.mysql import Address
+from afscreen.mysql.accounts import add_device
 from afscreen.protocol.client import Client
 from afscreen.protocol.map import AcknowledgeMapAlarms, MapAlarms, MapPhase, MapStatus, StartMap
 from afscreen.protocol.risk import RiskProgress, StartRisk
 from afscreen.protocol.screening import Phase, ScreenProgress, StartScreen
 from afscreen.settings import update_settings
 from afscreen.store import Store
-from afscreen.store.monitoring import TABLES
+from afscreen.store.kinds import KIND_IN
+from afscreen.store.salvage import is_sound, salvage
 from afscreen.system.paths import Home
 from afscreen.upload.drain import drain
 from afscreen_device.ecg.link import EcgLink, SampleBlock
@@ -44,13 +49,21 @@ from afscreen_device.patient import Rhythm, SimulatedPatient
 from afscreen_gateware import electrode
 from afscreen_gateware.events import SEQUENCE_MODULUS
 from tests.firmware.daemon.rig import AtOnce
-from tests.mariadb import MariaDB, query, running_mariadb
+from tests.firmware.store.faults import flip
+from tests.mariadb import MariaDB, dump, load, query, running_mariadb
 
 PATIENT = "soak"
 MAX_GROWTH = 1.05
 
-#: How many of each fault a day, and how long one lasts in seconds.
-FAULTS = {"serial": (48, 20), "spi": (48, 30), "server": (6, 900), "kill": (24, 5)}
+#: How many of each fault a day, and how long one lasts in seconds. The server is backed up as a
+#: "restore" starts, and put back to that as it ends. Each kill is followed by a flipped bit.
+FAULTS = {
+    "serial": (48, 20),
+    "spi": (48, 30),
+    "server": (6, 900),
+    "restore": (6, 1800),
+    "kill": (24, 5),
+}
 
 _ANSWER_S = 300
 _MAP_STORY = (electrode.Phase(600), electrode.fibrillation(30), electrode.Phase(90))
@@ -124,11 +137,15 @@ class Nurse:
 
 
 class World:
-    def __init__(self, port: VirtualPort, server: MariaDB, duration_s: int, seed: int) -> None:
+    def __init__(
+        self, port: VirtualPort, server: MariaDB, admin: Address, duration_s: int, seed: int
+    ) -> None:
         self.now_s = 0
         self.fpga = SimulatedFpga()
         self.faults = Counter()
         self._port, self._server, self._rng = port, server, random.Random(seed)
+        self._admin, self._backup = admin, b""
+        self._flipped: set[str] = set()
         self._patient = SimulatedPatient(seed=seed)
         self._patient.touching = True
         self._map_codes = electrode.generate(_MAP_STORY).counts.astype(np.uint16) << ADC_SPARE_BITS
@@ -154,9 +171,11 @@ class World:
         for name, (_, lasts_s) in FAULTS.items():
             if self.now_s in self._starts_s[name]:
                 self._until_s[name] = self.now_s + lasts_s
-                self.faults[name] += 1
+                self.faults[name] += name != "restore"  # It is counted when it is carried out.
         if self.suffering("server") != server_was_down:
             (self._server.start if server_was_down else self._server.kill)()
+        if not self.suffering("server") and self.suffering("restore") != bool(self._backup):
+            self._back_up_or_restore()
         if self.now_s % 600 == 0:
             self._patient.rhythm = self._rng.choice([*Rhythm, Rhythm.SINUS, Rhythm.SINUS])
         self._sample_ecg()
@@ -166,6 +185,41 @@ class World:
 
     def transfer(self, data: bytes) -> bytes:
         return self._damage(self.fpga.transfer(self._damage(data)))
+
+    def flip_a_bit(self, path: Path) -> None:
+        """In the closed store: by turns in a record's text or samples, and in a screen's id.
+
+        An id is also in indexes, so the second kind is damage that the daemon must salvage.
+        """
+        in_id = self.faults["flipped bit"] % 2
+        with Store(path) as store, store.writing() as db:
+            sql = "SELECT kind, record_id FROM outbox" + " WHERE kind = 'screens'" * in_id
+            if not (whole := [row for row in db.execute(sql) if row[1] not in self._flipped]):
+                return
+            table, record_id = self._rng.choice(whole)
+            if not in_id:
+                self._flip_in_value(db, table, record_id)
+        if in_id:
+            places = [found.start() for found in re.finditer(record_id.encode(), path.read_bytes())]
+            flip(path, self._rng.choice(places) + self._rng.randrange(32), self._rng.randrange(8))
+        self._flipped.add(record_id)
+        self.faults["flipped bit"] += 1
+
+    def _flip_in_value(self, db: sqlite3.Connection, table: str, record_id: str) -> None:
+        row = dict(db.execute(f"SELECT * FROM {table} WHERE id = ?", (record_id,)).fetchone())
+        texts = [n for n, v in row.items() if v and isinstance(v, str | bytes) and n[-2:] != "id"]
+        name = self._rng.choice(texts or ["id"])
+        is_text = isinstance(row[name], str)
+        value = bytearray(row[name].encode() if is_text else row[name])
+        value[self._rng.randrange(len(value))] ^= 1 << self._rng.randrange(8)
+        sql = f"UPDATE {table} SET {name} = CAST(? AS {'TEXT' if is_text else 'BLOB'}) WHERE id = ?"
+        db.execute(sql, (value, record_id))
+
+    def _back_up_or_restore(self) -> None:
+        if self._backup:
+            load(self._admin, self._backup)
+            self.faults["restore"] += 1
+        self._backup = b"" if self._backup else dump(self._admin, "--routines")
 
     def _sample_ecg(self) -> None:
         if self.suffering("serial"):
@@ -219,25 +273,26 @@ def serve_one_daemon(
 
 def audit(home: Home, address, world: World, nurse: Nurse) -> dict[str, tuple[int, int]]:
     """For each kind of thing: how many there were, and how many of them are missing or doubled."""
+    named_lost = [] if is_sound(home.store) else salvage(home.store).lost
     with Store(home.store) as store:
         store.check()
         sum(drain(store, address))
         with store.reading() as db:
-            ids = {
-                table: {row[0] for row in db.execute(f"SELECT id FROM {table}")}
-                for table in ("screens", *TABLES.values())
-            }
+            screens = {row[0] for row in db.execute("SELECT id FROM screens")}
+            sealed = {tuple(row) for row in db.execute("SELECT record_id, seal FROM outbox")}
             windows = Counter(row[0] for row in db.execute("SELECT session_id FROM risk_windows"))
             [trend_s] = db.execute("SELECT max(start_s + duration_s) FROM map_trends").fetchone()
             alarms = {row[0] for row in db.execute("SELECT cause FROM map_alarms")}
             [events] = db.execute("SELECT count(*) FROM map_events").fetchone()
     engine = Fpga(world.fpga.transfer).read()
     made = engine.first_event + engine.events_waiting
-    uploaded = {
-        table: [row["id"] for row in query(address, f"SELECT id FROM {table}")] for table in ids
-    }
+    uploaded = [
+        (row["id"], row["checksum"])
+        for table in KIND_IN
+        for row in query(address, f"SELECT id, checksum FROM {table}")
+    ]
     return {
-        "screens shown": (len(nurse.screens), len(nurse.screens - ids["screens"])),
+        "screens shown": (len(nurse.screens), len(nurse.screens - screens)),
         "risk windows shown": (
             sum(nurse.risk_windows.values()),
             sum(max(0, shown - windows[key]) for key, shown in nurse.risk_windows.items()),
@@ -248,11 +303,10 @@ def audit(home: Home, address, world: World, nurse: Nurse) -> dict[str, tuple[in
         ),
         "MAP alarm causes shown": (len(nurse.alarms), len(nurse.alarms - alarms)),
         "MAP events": (events, (made - events) % SEQUENCE_MODULUS + engine.events_dropped),
+        "bits flipped": (world.faults["flipped bit"], len(named_lost)),
         "records uploaded": (
-            sum(map(len, ids.values())),
-            sum(
-                len(ids[t] ^ set(rows)) + len(rows) - len(set(rows)) for t, rows in uploaded.items()
-            ),
+            len(sealed),
+            len(sealed ^ set(uploaded)) + len(uploaded) - len(set(uploaded)),
         ),
     }
 
@@ -263,9 +317,11 @@ def soak(screens: int, duration_s: int, seed: int) -> tuple[dict, Counter, list[
         home = Home(Path(stack.enter_context(tempfile.TemporaryDirectory())))
         server = stack.enter_context(running_mariadb())
         address = server.new_database()
-        update_settings({"upload": {"url": address.secret_url()}}, home)
+        with Store(home.store) as store:
+            account = add_device(address, store.device_id)
+        update_settings({"upload": {"url": account.secret_url()}}, home)
         port = stack.enter_context(VirtualPort())
-        world, rng = World(port, server, duration_s, seed), random.Random(seed)
+        world, rng = World(port, server, address, duration_s, seed), random.Random(seed)
         client = stack.enter_context(closing(Client(home.socket)))
         nurse = Nurse(client, screens, 0.98 * duration_s / screens)
         while True:
@@ -274,6 +330,7 @@ def soak(screens: int, duration_s: int, seed: int) -> tuple[dict, Counter, list[
                 return audit(home, address, world, nurse), world.faults, memory_mb
             nurse.look(world.now_s)  # What it said with its last breath was shown too.
             nurse.states.clear()
+            world.flip_a_bit(home.store)
             while world.suffering("kill"):
                 world.advance()
 
@@ -297,7 +354,6 @@ def main() -> None:
         f"memory over the last daemon's {len(memory_mb) / 60:.1f} h: {early:.0f} MB in its second "
         f"tenth, {late:.0f} MB in its last; ratio {late / early:.3f}"
     )
-    print("by the hour:", *(f"{mb:.0f}" for mb in memory_mb[59::60]))
     short = found["screens shown"][0] < options.screens
     sys.exit(short or any(wrong for _, wrong in found.values()) or late / early > MAX_GROWTH)
 
