@@ -30,6 +30,7 @@ from afscreen.daemon.loop import STANDARD_JOBS, open_daemon
 from afscreen.daemon.map import MapJob
 from afscreen.mysql import Address
 from afscreen.mysql.accounts import add_device
+from afscreen.protocol.alarms import ConfirmPatient, Monitors
 from afscreen.protocol.client import Client
 from afscreen.protocol.map import AcknowledgeMapAlarms, MapAlarms, MapPhase, MapStatus, StartMap
 from afscreen.protocol.risk import RiskProgress, StartRisk
@@ -127,6 +128,9 @@ class Nurse:
                 self.client.send(AcknowledgeMapAlarms(event.unacknowledged))
         if MapAlarms not in self.states:
             return
+        for status in self.states.get(Monitors, Monitors()).statuses:
+            if not status.patient_confirmed:
+                self.client.send(ConfirmPatient(status.session.id, same=True))
         if self.states[MapStatus].phase is MapPhase.IDLE:
             self.client.send(StartMap(PATIENT))
         if not self.states[RiskProgress].active:

@@ -87,7 +87,7 @@ class MariaDB:
             f"--init-file={self.folder / 'init.sql'}",
             f"--ssl-cert={self.folder / 'server.pem'}",
             f"--ssl-key={self.folder / 'server.pem'}",
-            *(["--loose-mysqlx=OFF"] if MYSQLD else []),
+            *(["--loose-mysqlx=OFF", "--secure-file-priv=NULL"] if MYSQLD else []),
             *self._options,
         ]
         log = self.folder / "server.log"

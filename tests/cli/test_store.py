@@ -6,6 +6,7 @@ import threading
 
 import pytest
 
+from afscreen.protocol.watched import Watched, write_watched
 from afscreen.records.live import LiveStatus, MonitorState
 from afscreen.records.screen import ScreenRecord
 from afscreen.store import Store
@@ -15,6 +16,7 @@ from afscreen.store.live import save_live
 from afscreen.store.memos import write_memo
 from afscreen.store.risk import add_signal
 from afscreen.store.screens import list_screens, save_screen
+from afscreen.system.paths import Home
 from tests.firmware.store.faults import flip_in, root_page, wipe_page
 from tests.firmware.upload.stock import add_screens, count_screens, every_kind, save, upload
 from tests.mariadb import query
@@ -122,6 +124,8 @@ def test_a_backup_replaces_only_a_backup_and_only_with_a_sound_one(cli, path, tm
 
 def test_erase_asks_first_and_leaves_no_byte(cli, path, monkeypatch):
     records = add_patient(path)
+    was_open = LiveStatus(session=records[5], state=MonitorState.MONITORING)
+    write_watched(Home(path.parent), Watched((was_open,)))
     monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
     asked = cli("erase", "goes-away")
     assert (asked.code, len(codes(path))) == (1, 4)

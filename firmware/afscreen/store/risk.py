@@ -4,12 +4,9 @@ import sqlite3
 from collections.abc import Iterator
 from itertools import count
 
-from afscreen.protocol.risk import TREND_WINDOWS, RiskTrend
 from afscreen.records.capture import Capture
-from afscreen.records.monitoring import RiskPoint
 from afscreen.store.columns import capture_from_columns, capture_to_columns
 from afscreen.store.database import Store
-from afscreen.store.monitoring import load_series, load_session
 from afscreen.store.rows import insert, is_intact
 
 
@@ -31,13 +28,3 @@ def load_signal(store: Store, session_id: str) -> Iterator[Capture]:
         if not is_intact(dict(row)):
             raise store.damaged()
         yield capture_from_columns(dict(row))
-
-
-def load_trend(store: Store, session_id: str) -> RiskTrend:
-    points = load_series(store, RiskPoint, session_id, TREND_WINDOWS)
-    return RiskTrend(
-        load_session(store, session_id),
-        tuple(point.start_s for point in points),
-        tuple(point.risk_index for point in points),
-        points[-1] if points else None,
-    )

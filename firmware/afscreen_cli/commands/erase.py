@@ -1,6 +1,7 @@
 """`afscreen erase`."""
 
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -46,8 +47,10 @@ def erase(
 
 
 def _erase_from_store(code: str, site: str | None, yes: bool) -> tuple["Erasure", str]:
+    from afscreen.protocol.watched import read_watched, write_watched
     from afscreen.store import Store, erasure
     from afscreen.store.replacing import kept_files
+    from afscreen.system.paths import Home
 
     with Store(path := existing_store()) as store:
         plan = erasure.plan_erasure(store, code, site)
@@ -55,6 +58,11 @@ def _erase_from_store(code: str, site: str | None, yes: bool) -> tuple["Erasure"
             erasure.scrub(store)  # In case an earlier run was cut short.
         _confirm(code, plan, f"the store {path}", yes)
         erasure.erase(store, plan)
+    home = Home(path.parent)
+    watched = read_watched(home)
+    others = (s for s in watched.open if code not in (s.patient_code, s.earlier_patient))
+    if (left := replace(watched, open=tuple(others))) != watched:
+        write_watched(home, left)
     kept = "".join(f", {file}" for file in kept_files(path))
     return plan, f"Copies are not touched: the server, backups, exports{kept}."
 

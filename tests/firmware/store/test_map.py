@@ -3,9 +3,10 @@ from datetime import UTC, datetime
 
 import pytest
 
+from afscreen.daemon.map_history import load_history
 from afscreen.protocol.map import TREND_POINTS
 from afscreen.records.monitoring import MapTrend, Monitor, Session
-from afscreen.store.map import add_events, load_history, read_events
+from afscreen.store.map import add_events, read_events
 from afscreen.store.monitoring import add_records
 from afscreen_gateware.electrode import Phase, generate
 from afscreen_gateware.model import Model

@@ -4,10 +4,10 @@ from functools import partial
 
 from pygame import Rect
 
+from afscreen.present.times import date_and_time
 from afscreen.protocol.upload import Backlog, UploadNow, UploadStatus
 from afscreen_ui.drawing import text, theme
 from afscreen_ui.overlays.header import header
-from afscreen_ui.parts import phrases
 from afscreen_ui.parts.upload_status import summarise
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
@@ -34,7 +34,7 @@ class UploadPage(Page):
         if not (last := backlog.last_upload):
             return "Nothing has been uploaded yet"
         clock_24h = self.device.preferences.display.clock_24h
-        return f"Last upload: {phrases.date_and_time(last.utc, last.trusted, clock_24h)}"
+        return f"Last upload: {date_and_time(last.utc, last.trusted, clock_24h)}"
 
 
 def _draw_summary(canvas: Canvas, status: UploadStatus) -> None:

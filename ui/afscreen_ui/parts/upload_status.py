@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from afscreen.present.bedside import without_commands
 from afscreen.protocol.upload import UploadStatus
 from afscreen_ui.drawing import theme
 from afscreen_ui.toolkit import widgets
@@ -25,12 +26,10 @@ class Summary:
 def summarise(status: UploadStatus) -> Summary:
     backlog = status.backlog
     if status.problem:
-        detail = f"{status.problem.replace('`', '')} Records are kept here until they can be sent."
+        detail = f"{without_commands(status.problem)} Records are kept here until they can be sent."
         return Summary("cloud-off", theme.CAUTION, "Can’t upload", detail)
     if backlog.damaged:
-        detail = (
-            f"{backlog.damaged:,} set aside. Tell this device’s administrator. {backlog.damage}"
-        )
+        detail = f"{backlog.damaged:,} set aside. Call a technician. {backlog.damage}"
         return Summary("ban", theme.CAUTION, "Some records are damaged", detail)
     if not status.server:
         detail = "No server is set, so records stay on this device."
