@@ -1,0 +1,1 @@
+"""The ward's central station: every running monitor on one page."""
