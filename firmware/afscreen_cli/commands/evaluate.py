@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from afscreen_cli import risk_models as risk
+from afscreen_cli.episode_models import evaluate_episodes
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
 
 app = typer.Typer()
@@ -25,7 +26,9 @@ def evaluate(
         bool, typer.Option("--include-seen", help="Count patients that the model was trained on.")
     ] = False,
     plot: Annotated[Path, typer.Option(help="Where to draw the ROC.")] = Path("evaluate-roc.png"),
-    job: Annotated[Literal["screen", "risk"], typer.Option(help="Which model.")] = "screen",
+    job: Annotated[
+        Literal["screen", "risk", "episodes"], typer.Option(help="Which model.")
+    ] = "screen",
     rules: risk.RulesOption = None,
     epochs: risk.EpochsOption = None,
     paper: risk.PaperFlag = False,
@@ -38,6 +41,9 @@ def evaluate(
         risk.evaluate_risk(folder, model, lead, also, set_up, json)
         return
     set_up.refuse_for_screen(also)
+    if job == "episodes":
+        evaluate_episodes(folder, model, lead, include_seen, json)
+        return
 
     from afscreen.analysis.classic import ClassicThresholds
     from afscreen.analysis.model import load_model, shipped_model

@@ -8,6 +8,7 @@ import typer
 
 from afscreen.errors import AfscreenError
 from afscreen_cli import risk_models as risk
+from afscreen_cli.episode_models import train_episodes
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stdout
 from afscreen_gateware.common.extras import install_advice
 
@@ -27,7 +28,9 @@ def train(
     work: Annotated[
         Path | None, typer.Option(help="Keep finished stages here, and resume from them.")
     ] = None,
-    job: Annotated[Literal["screen", "risk"], typer.Option(help="Which model.")] = "screen",
+    job: Annotated[
+        Literal["screen", "risk", "episodes"], typer.Option(help="Which model.")
+    ] = "screen",
     rules: risk.RulesOption = None,
     epochs: risk.EpochsOption = None,
     paper: risk.PaperFlag = False,
@@ -39,6 +42,9 @@ def train(
         risk.train_risk(folders, out, seed, set_up, json)
         return
     set_up.refuse_for_screen()
+    if job == "episodes":
+        train_episodes(folders, out, seed, effort, json)
+        return
     out = out or Path("model")
 
     from afscreen.training.sources import read_sources
