@@ -27,7 +27,7 @@ from afscreen.protocol.screening import Touch
 from afscreen.protocol.system import SensorStatus
 from afscreen.records.capture import Capture
 from afscreen.settings import load_settings
-from afscreen.store import Store
+from afscreen.store.salvage import open_or_salvage
 from afscreen.system.paths import Home
 from afscreen_device.ecg.link import EcgLink, LinkState
 
@@ -60,7 +60,8 @@ class Daemon:
         self._context = context
         self._link = link
         self._server = server
-        self._jobs = jobs
+        # It goes last, so that what it shows is what the monitors found in this same turn.
+        self._jobs = sorted(jobs, key=lambda job: isinstance(job, AlarmJob))
         self._epoch: int | None = None  # None while no samples flow.
         self._faults = Faults(context.timer)
         self._heartbeats = 0
@@ -149,8 +150,7 @@ def open_daemon(
     with ExitStack() as stack:
         stack.enter_context(_sole_owner(home))
         settings = load_settings(home)
-        store = stack.enter_context(Store(home.store))
-        store.check()
+        store = stack.enter_context(open_or_salvage(home.store))
         server = stack.enter_context(closing(Server(home.socket)))
         worker = stack.enter_context(ThreadPoolExecutor(1, "worker"))
         context = Context(home, settings, store, worker, server.broadcast, simulated, clock)

@@ -6,11 +6,10 @@ from pygame import Rect
 
 from afscreen.present import map_wording as wording
 from afscreen.present import trends
-from afscreen.protocol.map import MapPhase, MapStatus, MapWave, StartMap, Threats
+from afscreen.protocol.map import MapPhase, MapStatus, MapWave, StartMap
 from afscreen.protocol.system import Interlock
 from afscreen.records.live import LiveStatus
 from afscreen.records.monitoring import Monitor
-from afscreen_gateware.events import State
 from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
 from afscreen_ui.pages import map_trend
@@ -20,7 +19,6 @@ from afscreen_ui.pages.bed import draw_bed_button
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.pages.map_details import MapDetailsPage
-from afscreen_ui.pages.map_threats import LEVELS
 from afscreen_ui.pages.map_wave import draw_plain_wave
 from afscreen_ui.pages.sessions import draw_earlier_button
 from afscreen_ui.pages.stop import ask_to_stop
@@ -62,7 +60,7 @@ class MapPage(Page):
         if live is None or status.phase is not MapPhase.RUNNING:
             self._draw_idle(canvas, status)
         else:
-            self._draw_running(canvas, status, live)
+            self._draw_running(canvas, live)
 
     def _draw_idle(self, canvas: Canvas, status: MapStatus) -> None:
         device = self.device
@@ -84,10 +82,10 @@ class MapPage(Page):
         start = partial(start_for_patient, device, StartMap, Go.BACK) if notice is _READY else None
         widgets.button(canvas, "Start monitoring", widgets.footer_slot(), start, tone=theme.BRAND)
 
-    def _draw_running(self, canvas: Canvas, status: MapStatus, live: LiveStatus) -> None:
+    def _draw_running(self, canvas: Canvas, live: LiveStatus) -> None:
         device, session_id = self.device, live.session.id
         vitals.monitor_header(canvas, device, live)
-        vitals.draw_vitals(canvas, device, live, _threats_in_words(status, live))
+        vitals.draw_vitals(canvas, device, live, _threats_in_words(live))
         widgets.card(canvas, _TREND, "Trends", partial(map_trend.MapTrendPage, device, session_id))
         inside = Rect(_TREND.x + 14, _TREND.y + 6, _TREND.width - 60, _TREND.height - 12)
         history = self._history.get(session_id, _TREND_SPAN_S)
@@ -111,12 +109,11 @@ def _danger(device: Device) -> str:
     return (device.state(Interlock) or Interlock()).problem
 
 
-def _threats_in_words(status: MapStatus, live: LiveStatus) -> str:
+def _threats_in_words(live: LiveStatus) -> str:
     if not live.patient_confirmed:
         return "Morphology is not judged until the patient is confirmed."
-    now = status.threats or Threats(State.LEARNING)
     morphology, rhythm = (
-        "learning" if level is None else LEVELS[level][0].lower()
-        for level in (now.morphology, now.rhythm)
+        {None: "learning", "none": "no threat"}.get(level, level)
+        for level in (live.morphology_level, live.rhythm_level)
     )
     return f"Morphology: {morphology} · Rhythm: {rhythm}"

@@ -14,6 +14,7 @@ from afscreen_ui.pages.home import HomePage
 from afscreen_ui.runtime.shell import Shell
 from afscreen_ui.toolkit.device import Device
 from afscreen_ui.tours.robot import Robot
+from afscreen_ui.tours.tour import PATIENT_CODE
 
 #: What to wait for, by the name of its picture.
 STAGES: dict[str, Callable[[Event], bool]] = {
@@ -55,7 +56,8 @@ def _start(robot: Robot) -> None:
         _stop(robot)
     robot.tap("Start monitoring")
     if robot.shell.device.preferences.screen.ask_patient_code:
-        robot.tap("Start")
+        for name in (*PATIENT_CODE, "Start"):
+            robot.tap(name)
 
 
 def _watch(robot: Robot, stage: str, screenshots: Path) -> Event:
