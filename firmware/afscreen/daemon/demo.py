@@ -36,7 +36,9 @@ class PatientJob(Job):
         patient: SimulatedPatient,
         recording: Recording | None,
         sensor: SimulatedSensor,
+        risk_speed: float = RISK_SPEED,
     ) -> None:
+        self._risk_speed = risk_speed
         self._context = context
         self._patient = patient
         self._recording = recording
@@ -53,7 +55,7 @@ class PatientJob(Job):
         screen = self._context.state(ScreenProgress) or ScreenProgress()
         hurry = risk.phase is RiskPhase.RUNNING and screen.phase is Phase.IDLE
         patient = self._patient
-        self._sensor.speed = RISK_SPEED if hurry and patient.touching else self._usual_speed
+        self._sensor.speed = self._risk_speed if hurry and patient.touching else self._usual_speed
         chosen = REPLAY if patient.replaying else patient.rhythm.value
         self._context.publish(
             PatientState(self._choices, chosen, patient.touching, self._sensor.speed)
@@ -80,6 +82,7 @@ def running_demo(
     recording: Recording | None = None,
     *,
     map_job: JobFactory = demo_map_job,
+    risk_speed: float = RISK_SPEED,
     stop_monitors: bool = False,
 ) -> Iterator[SimulatedSensor]:
     """Serve `home.socket` from a thread. Yields the sensor, which can be unplugged.
@@ -93,7 +96,7 @@ def running_demo(
         jobs = (
             *STANDARD_JOBS,
             map_job,
-            lambda context: PatientJob(context, patient, recording, sensor),
+            lambda context: PatientJob(context, patient, recording, sensor, risk_speed),
         )
         link = stack.enter_context(EcgLink(str(sensor.port), sensor.clock))
         daemon = stack.enter_context(

@@ -46,12 +46,27 @@ def demo(
         typer.Option(min=1, max=MAX_SPEED, help="Times real time: 1 in a window, else 10."),
     ] = None,
     as_json: JsonFlag = False,
+    ward: Annotated[
+        bool,
+        typer.Option(
+            "--ward", help="Several simulated beds and the central station, in a browser."
+        ),
+    ] = False,
+    port: Annotated[
+        int, typer.Option(min=0, max=65_535, help="The port for --ward; 0 takes any free one.")
+    ] = 0,
 ) -> None:
     """Run the daemon and the touchscreen with a simulated patient."""
     from afscreen.daemon.demo import running_demo
     from afscreen.system.paths import Home
     from afscreen_ui.runtime.app import run
     from afscreen_ui.runtime.display import has_display
+
+    if ward:
+        from afscreen_cli.ward_demo import run_ward
+
+        run_ward(port, open_browser=not headless and has_display())
+        return
 
     home = Home.for_demo()
     recording = read_input(replay, fs, lead, unit) if replay else None
