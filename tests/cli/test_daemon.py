@@ -48,6 +48,11 @@ def test_what_comes_from_a_pty_is_marked_simulated(home):
             daemon.terminate()
 
 
-def test_a_damaged_store_stops_it_with_one_line(home):
+def test_a_damaged_store_is_kept_aside_and_the_daemon_starts(home):
     (home / "store.sqlite").write_bytes(b"\xa5" * 8192)
-    assert "store.sqlite is damaged" in refusal(home / "no-such-port")
+    with subprocess.Popen(command(home / "no-such-port")) as daemon, calling(home) as caller:
+        try:
+            caller.wait_for(Hello)
+        finally:
+            daemon.terminate()
+    assert b"\xa5" * 8192 in [kept.read_bytes() for kept in home.glob("store.sqlite.damaged-*")]

@@ -8,7 +8,13 @@ import afscreen
 from afscreen.daemon.job import Context, Handler, Job, describe_failure
 from afscreen.errors import AfscreenError
 from afscreen.protocol.base import PROTOCOL_VERSION, Command
-from afscreen.protocol.system import ChangePreferences, Hello, Preferences, StoreStatus
+from afscreen.protocol.system import (
+    ChangePreferences,
+    FirstPreferences,
+    Hello,
+    Preferences,
+    StoreStatus,
+)
 from afscreen.settings import update_settings
 
 #: A screen takes some 10 kB. The rest is for SQLite's log and for the system's own files.
@@ -65,4 +71,7 @@ class SystemJob(Job):
 
     def _publish_preferences(self) -> None:
         settings = self._context.settings
-        self._context.publish(Preferences(settings.screen, settings.display, settings.study))
+        now = Preferences(settings.screen, settings.display, settings.study)
+        if now != self._context.state(Preferences):
+            self._context.publish(now)
+            self._context.publish(FirstPreferences.of(now))

@@ -1,5 +1,7 @@
 """Messages about the device itself."""
 
+from typing import Self
+
 from afscreen.protocol.base import Command, State
 from afscreen.settings import DisplaySettings, ScreenSettings, StudySettings
 
@@ -39,12 +41,33 @@ class Battery(State, frozen=True):
     problem: str = ""  # Why the device could not switch itself off.
 
 
-class Preferences(State, frozen=True):
+class Preferences(State, frozen=True, tag="AllPreferences"):
     """The tables of the settings that a client may see and change."""
 
     screen: ScreenSettings
     display: DisplaySettings
     study: StudySettings = StudySettings()
+
+
+class FirstPreferences(State, frozen=True, tag="Preferences"):
+    """`Preferences` under the name, and with only the keys, that release 0.1.0 gave it.
+
+    That release's client drops a message whose tables have any other key.
+    """
+
+    screen: dict[str, str | bool]
+    display: dict[str, int | bool]
+
+    @classmethod
+    def of(cls, now: Preferences) -> Self:
+        screen, display = (
+            ("method", "ask_patient_code"),
+            ("gain_mm_per_mv", "clock_24h", "dim_after_s"),
+        )
+        return cls(
+            {key: getattr(now.screen, key) for key in screen},
+            {key: getattr(now.display, key) for key in display},
+        )
 
 
 class ChangePreferences(Command, frozen=True):

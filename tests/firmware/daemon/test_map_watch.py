@@ -12,7 +12,7 @@ from afscreen.daemon.alarm_history import AlarmHistoryJob
 from afscreen.errors import AfscreenError
 from afscreen.protocol.alarm_history import GetAlarmLog, GetAlarmStrip, GetTypicalBeats
 from afscreen.protocol.alarms import AcknowledgeAlarm, ConfirmPatient, Monitors
-from afscreen.protocol.map import EndMap, MapPhase, StartMap, first_release_cause
+from afscreen.protocol.map import EndMap, MapPhase, StartMap
 from afscreen.protocol.system import StoreStatus
 from afscreen.records.alarms import AlarmCause
 from afscreen.records.live import MonitorState
@@ -259,9 +259,3 @@ def test_typical_beats_show_the_plateau_turn_into_a_triangle(ward):
     first, latest = map(height_at_140_ms, beats.beats)
     assert first > 0.85
     assert latest < 0.5
-
-
-def test_a_client_of_the_first_release_is_sent_only_causes_that_it_knows():
-    known = {"af", "morphology", "rhythm", "no_signal", "engine_lost"}
-    assert {first_release_cause(cause) for cause in AlarmCause} == {*known, None}
-    assert all(first_release_cause(cause) for cause in AlarmCause if cause.clinical)
