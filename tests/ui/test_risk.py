@@ -1,8 +1,9 @@
 import pytest
+from msgspec.structs import replace
 
 from afscreen.protocol.alarms import Monitors
 from afscreen.protocol.history import Amended
-from afscreen.protocol.risk import EndRisk, RiskPhase, RiskProgress, StartRisk
+from afscreen.protocol.risk import EndRisk, GetRiskTrend, RiskPhase, RiskProgress, StartRisk
 from afscreen.protocol.screening import EndScreen
 from tests.monitors import live
 from tests.records import session
@@ -74,3 +75,6 @@ def test_the_monitor_shows_its_trace_and_rate_and_the_index_is_a_tap_away():
     assert {"No AF seen", "72", "25 mm/s · 10 mm/mV"} <= set(ui.words)
     ui.tap("Index")
     assert ui.shows("Early atrial beats")
+    ui.daemon.commands.clear()
+    ui.publish(replace(ui.shell.device.state(RiskProgress), windows=181))
+    assert [type(command) for command in ui.daemon.commands] == [GetRiskTrend]

@@ -37,11 +37,11 @@ from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.events import State
 from afscreen_gateware.model import Model
 from tests.monitors import RAISED_AT, alarm, live
-from tests.ui.harness import NOW, saved_screen, trace
+from tests.ui.harness import saved_screen, trace
 
 SESSION = Session(
     monitor=Monitor.MAP,
-    started_at=NOW,
+    started_at=RAISED_AT - timedelta(minutes=7),
     clock_trusted=True,
     patient_code="1042",
     simulated=False,

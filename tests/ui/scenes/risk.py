@@ -1,6 +1,7 @@
 """The risk index."""
 
 import math
+from datetime import timedelta
 from itertools import cycle
 
 from afscreen.analysis.risk.result import RiskReason
@@ -18,12 +19,12 @@ from afscreen.protocol.risk import GetRiskTrend, RiskPhase, RiskProgress, RiskTr
 from afscreen.protocol.screening import Coaching, Touch
 from afscreen.protocol.sessions import ListSessions, SessionPage
 from afscreen.records.monitoring import Monitor, RiskPoint
-from tests.monitors import alarm, live
+from tests.monitors import RAISED_AT, alarm, live
 from tests.records import session
 from tests.ui.harness import trace
 from tests.ui.scenes.screening import DAMAGED, DISK_FULL, showing
 
-SESSION = session(patient_code="1042")
+SESSION = session(patient_code="1042", started_at=RAISED_AT - timedelta(minutes=34))
 VALUES = (4.2, 812, 44, 31, 12140, 420, 610, 1.45, 0.59, 1.12, 118, 54, 0.61, 0.98, None)
 DRIVERS = {"pac_per_min": 0.21, "p_duration_ms": 0.05, "total_power_ms2": -0.03}
 

@@ -10,7 +10,7 @@ from afscreen.analysis.risk.result import RiskReason
 from afscreen.present import trends
 from afscreen.present.charts import Chart, Clock
 from afscreen.present.risk_wording import PARAMETERS, REASONS, RESEARCH_FIGURE
-from afscreen.protocol.risk import GetRiskTrend, RiskTrend
+from afscreen.protocol.risk import GetRiskTrend, RiskProgress, RiskTrend
 from afscreen.records.monitoring import RiskPoint
 from afscreen_ui.drawing import theme
 from afscreen_ui.overlays.header import header
@@ -35,9 +35,15 @@ class RiskSessionPage(SavedSessionPage):
     def __init__(self, device: Device, session_id: str) -> None:
         super().__init__(device, session_id)
         self._reply = ask(device, session_id)
+        self._trend: RiskTrend | None = None  # Stays up until the next one arrives.
+        self._windows = (device.state(RiskProgress) or RiskProgress()).windows
 
     def draw(self, canvas: Canvas) -> None:
-        if (trend := self._reply.value) is None:
+        trend = self._trend = self._reply.value or self._trend
+        progress = self.device.state(RiskProgress) or RiskProgress()
+        if progress.session_id == self.session_id and progress.windows != self._windows:
+            self._reply, self._windows = ask(self.device, self.session_id), progress.windows
+        if trend is None:
             header(canvas, self.device, "Risk index", back=True)
             if problem := self._reply.problem:
                 Notice("hard-drive", theme.ALERT, "Can’t open this session", problem).draw(canvas)
