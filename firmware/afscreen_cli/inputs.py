@@ -1,13 +1,21 @@
 """How every command takes a recording: the options, and the choices shown on stderr."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from afscreen.recordings import Recording, RecordingStream, Unit, open_recording
+from afscreen.errors import AfscreenError
+from afscreen.recordings import (
+    Part,
+    Recording,
+    RecordingStream,
+    Unit,
+    open_recording,
+    recordings_in,
+)
 from afscreen_cli.output import stderr
 
 FsOption = Annotated[
@@ -16,7 +24,7 @@ FsOption = Annotated[
 ]
 LeadOption = Annotated[
     str | None,
-    typer.Option("--lead", help="The lead to read. Default: I, else II, else the first."),
+    typer.Option("--lead", help="The lead to read. Default: I, else II, else what is an ECG."),
 ]
 UnitOption = Annotated[
     Unit | None,
@@ -29,9 +37,18 @@ UnitOption = Annotated[
 ]
 
 
+def each_recording(files: Iterable[Path]) -> Iterator[Part]:
+    """Every recording in the files, archives included. A file's fault is raised on opening it."""
+    for path in files:
+        try:
+            yield from recordings_in(path)
+        except AfscreenError as error:
+            yield Part.failing(path, AfscreenError(str(error).removeprefix(f"{path}: ")))
+
+
 @contextmanager
 def open_input(
-    path: Path, fs: float | None, lead: str | None, unit: Unit | None, *, ecg: bool = True
+    path: Path | Part, fs: float | None, lead: str | None, unit: Unit | None, *, ecg: bool = True
 ) -> Iterator[RecordingStream]:
     """Open a file to read block by block. Shows how it is read, and each warning once."""
     stream = open_recording(path, fs, lead, unit=unit, ecg=ecg)

@@ -1,16 +1,15 @@
 """AliveCor's ATC files: a signature, then blocks that each have an id, a length and a sum."""
 
 import struct
-from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from afscreen.errors import AfscreenError
-from afscreen.recordings.channel import Channel, Floats
-from afscreen.recordings.leads import choose_lead
-from afscreen.recordings.limits import BLOCK_SAMPLES, cut_short
+from afscreen.recordings.channel import Channel, Request, in_blocks
+from afscreen.recordings.leads import Lead, choose_lead
+from afscreen.recordings.limits import cut_short
+from afscreen.recordings.source import Source
 
 SIGNATURE = b"ALIVE\0\0\0"
 
@@ -34,8 +33,8 @@ _MAX_BLOCKS = 1000
 Bytes = NDArray[np.uint8]
 
 
-def read_atc(path: Path, lead: str | None) -> Channel:
-    blocks = _split(np.memmap(path, np.uint8, "r"))
+def read_atc(source: Source, request: Request) -> Channel:
+    blocks = _split(np.frombuffer(source.whole(), np.uint8))
     if _FORMAT_ID not in blocks or _body(blocks[_FORMAT_ID]).size < _FORMAT.size:
         raise AfscreenError("it is an ATC file with no format block: export it again")
     encoding, fs, resolution_nv = _FORMAT.unpack_from(_body(blocks[_FORMAT_ID]).data)
@@ -43,7 +42,7 @@ def read_atc(path: Path, lead: str | None) -> Channel:
         raise AfscreenError("its ATC samples are not in the 16-bit format: export it as EDF")
     ids = [block_id for block_id in _LEADS if block_id in blocks]
     labels = tuple(_LEADS[block_id] for block_id in ids)
-    index = choose_lead(labels, lead)
+    index = choose_lead([Lead(label=label) for label in labels], request, [])
     body = _body(blocks[ids[index]])
     counts = body[: body.size // 2 * 2].view("<i2")
     return Channel(
@@ -52,7 +51,7 @@ def read_atc(path: Path, lead: str | None) -> Channel:
         lead=labels[index],
         unit="uV",
         fs=float(fs),
-        blocks=_microvolts(counts, resolution_nv),
+        blocks=in_blocks(counts, resolution_nv / 1000),
         samples=counts.size,
         warnings=[
             f"the checksum of its '{block_id.decode().strip()}' block is wrong; it may be damaged"
@@ -88,8 +87,3 @@ def _body(block: Bytes) -> Bytes:
 def _sum_is_right(block: Bytes) -> bool:
     total = int(block[: -_SUM.size].sum(dtype=np.uint64)) % 2**32
     return (total,) == _SUM.unpack(block[-_SUM.size :].data)
-
-
-def _microvolts(counts: NDArray[np.int16], resolution_nv: int) -> Iterator[Floats]:
-    for start in range(0, counts.size, BLOCK_SAMPLES):
-        yield np.array(counts[start : start + BLOCK_SAMPLES], np.float64) * (resolution_nv / 1000)

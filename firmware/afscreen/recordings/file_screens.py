@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from afscreen.protocol.screening import SCREEN_S
+from afscreen.analysis.result import SCREEN_S
 from afscreen.recordings import RecordingStream
 from afscreen.recordings.channel import Floats
 from afscreen.records.capture import Capture

@@ -18,12 +18,16 @@ class Unit(StrEnum):
         return next((unit for unit in cls if re.fullmatch(_SPELLINGS[unit], word)), None)
 
 
+MV_PER_UNIT = {Unit.V: 1000.0, Unit.MV: 1.0, Unit.UV: 0.001}
+
 _SPELLINGS = {
     Unit.V: r"v|volt(s|ios)?",
     Unit.MV: r"mv|mill?ivolt(s|ios)?|мв",
     Unit.UV: r"uv|[âî]?μv|mcv|mi[ck]rovolt(s|ios)?|мкв",
-    Unit.COUNTS: r"counts?|adu|lsb",
+    Unit.COUNTS: r"counts?|adu|lsb|digits?",
 }
+
+_NOT_STATED = {"", "nu", "au", "a.u.", "n/a", "-", "?", "none", "raw", "adc", "unknown"}
 
 
 def _fold(text: str) -> str:
@@ -41,6 +45,11 @@ def parse_unit(text: str) -> Unit | None:
         return Unit(text.strip())
     except ValueError:
         return None
+
+
+def is_no_voltage(unit: str) -> bool:
+    """True for `mmHg` or `bpm`; false for a voltage, for counts and for no unit at all."""
+    return parse_unit(unit) is None and unit.casefold() not in _NOT_STATED
 
 
 def unit_in(label: str) -> Unit | None:

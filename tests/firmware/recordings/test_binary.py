@@ -16,7 +16,7 @@ from scipy.io import savemat
 from afscreen import AfscreenError, read_recording
 from afscreen.recordings import edf, open_recording, wfdb_record
 from afscreen.recordings.file_screens import windows
-from tests.firmware.recordings.samples import atc, ecg
+from tests.firmware.recordings.samples import atc, ecg, edf_bytes
 
 ECG = ecg()
 MICROVOLTS = np.rint(ECG * 1000).astype("<i2")
@@ -54,7 +54,7 @@ def test_wfdb_by_any_of_its_names_block_by_block(tmp_path, monkeypatch, fmt, suf
 
 def test_wfdb_with_a_matlab_signal_file(tmp_path):
     savemat(tmp_path / "A1.mat", {"val": MICROVOLTS[None]}, format="4")
-    with pytest.raises(AfscreenError, match=r"header \(.hea\) beside it"):
+    with pytest.raises(AfscreenError, match="as MATLAB, it gives no sample rate"):
         read_recording(tmp_path / "A1.mat")
     (tmp_path / "A1.hea").write_text("A1 1 250 2000\nA1.mat 16+24 1000/mV 16 0 0 0 0 ECG\n")
     assert_allclose(read_recording(tmp_path / "A1.mat").ecg_mv, ECG)
@@ -98,10 +98,43 @@ def test_a_path_is_always_a_local_file(tmp_path, monkeypatch):
         read_recording("a::memory/rec")
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "rec.mat 1 250 2000 05-Feb-2020 11:39:16\nrec.dat 16x1+0 1000.0(0)/mv 16 0 0 0 0 I",
+        "rec 1 250 2000 00:00:00 2031\nrec.dat 16 1000/mV 16 0 0 0 0 I",
+        "set/rec 1 250 2000\nset/rec.dat 16 1000/mV 16 0 0 0 0 I",
+        "2020/1 1 250 2000\nC:\\data\\rec.dat 16 1000/mV 16 0 0 0 0 I",
+        "\ufeff# Jane Doe\r\nrec 1\r\nrec.dat 16 1000/mV 16 0 0 0 0 I\r",
+        "rec 1 250 0\nrec.dat 16 1000/mV 16 0 0 0 0 I",
+    ],
+    ids=["challenge 2020", "bare year", "folder", "windows", "no rate", "length 0"],
+)
+def test_wfdb_headers_as_they_are_found(tmp_path, monkeypatch, header):
+    monkeypatch.setattr(wfdb_record, "BLOCK_SAMPLES", 777)
+    record = write_raw_wfdb(tmp_path)
+    record.with_suffix(".hea").write_text(f"{header}\n")
+    recording = read_recording(record)
+    assert recording.fs == 250
+    assert_allclose(recording.ecg_mv, ECG)
+
+
+def test_a_wfdb_header_names_no_file_outside_its_folder(tmp_path):
+    write_raw_wfdb(tmp_path)
+    (tmp_path / "in").mkdir()
+    for name in ("../rec.dat", tmp_path / "rec.dat"):
+        (tmp_path / "in/a.hea").write_text(f"a 1 250 2000\n{name} 16 1000/mV 16 0 0 0 0 I\n")
+        with pytest.raises(AfscreenError, match=r"rec\.dat is missing"):
+            read_recording(tmp_path / "in/a")
+
+
+@pytest.mark.parametrize("stated", [True, False])
 @pytest.mark.parametrize(("days", "readable"), [(14, True), (32, False)])
-def test_the_start_of_14_days_needs_little_memory_and_32_are_refused(tmp_path, days, readable):
+def test_the_start_of_14_days_needs_little_memory_and_32_are_refused(
+    tmp_path, days, readable, stated
+):
     samples = days * 86_400 * 250
-    record = write_raw_wfdb(tmp_path, f"rec 1 250 {samples}")
+    record = write_raw_wfdb(tmp_path, f"rec 1 250 {samples if stated else ''}")
     os.truncate(tmp_path / "rec.dat", 2 * samples)
     if not readable:
         with pytest.raises(AfscreenError, match="limit of 31 days"):
@@ -123,14 +156,21 @@ def edf_file(tmp_path_factory):
             make_signal_header("Resp", "Ohm", 10, -1, 1),
             make_signal_header("ECG II", "uV", 250, -3000, 5000),
         ]
+        if file_type in (pyedflib.FILETYPE_BDF, pyedflib.FILETYPE_BDFPLUS):
+            headers[1] |= {"digital_min": -(2**23), "digital_max": 2**23 - 1}
         patient = make_header(patientname="Jane Doe")
         write_edf(str(path), [np.zeros(80), ECG * 1000], headers, patient, file_type=file_type)
         return path.read_bytes()
 
-    return {"EDF": make(pyedflib.FILETYPE_EDF), "EDF+": make()}
+    return {
+        "EDF": make(pyedflib.FILETYPE_EDF),
+        "EDF+": make(),
+        "BDF": make(pyedflib.FILETYPE_BDF),
+        "BDF+": make(pyedflib.FILETYPE_BDFPLUS),
+    }
 
 
-@pytest.mark.parametrize("variant", ["EDF", "EDF+"])
+@pytest.mark.parametrize("variant", ["EDF", "EDF+", "BDF", "BDF+"])
 def test_edf_from_another_writer(read, monkeypatch, edf_file, variant):
     monkeypatch.setattr(edf, "BLOCK_SAMPLES", 1000)
     recording = read(edf_file[variant])
@@ -139,17 +179,58 @@ def test_edf_from_another_writer(read, monkeypatch, edf_file, variant):
     assert "Jane" not in repr(recording)
 
 
-def test_a_pause_in_edf_plus_is_missing_samples(read, edf_file):
-    content = edf_file["EDF+"].replace(b"EDF+C", b"EDF+D").replace(b"+7\x14\x14", b"+9\x14\x14")
+@pytest.mark.parametrize("variant", ["EDF+", "BDF+"])
+def test_a_pause_in_edf_plus_is_missing_samples(read, edf_file, variant):
+    content = edf_file[variant].replace(b"DF+C", b"DF+D").replace(b"+7\x14\x14", b"+9\x14\x14")
     expected = np.r_[ECG[:1750], np.full(500, np.nan), ECG[1750:]]
     assert_allclose(read(content).ecg_mv, expected, atol=8 / 65535)
 
 
-def test_edf_is_held_to_the_length_that_it_claims(read, edf_file):
+@pytest.mark.parametrize(
+    ("count", "cut", "seconds", "warning"),
+    [
+        (b"-1", 0, 8, None),
+        (b"0", 0, 8, "counts no data records"),
+        (b"6", 0, 6, "the rest are left out"),
+        (b"8", 700, 6, "cut short; 6 of its 8"),
+        (b"99999999", 0, 8, "cut short; 8 of its 99,999,999"),
+    ],
+)
+def test_the_whole_records_of_edf_are_read(read, edf_file, count, cut, seconds, warning):
     content = edf_file["EDF"]
-    with pytest.raises(AfscreenError, match=r"claims 99,999,999 data records.*holds 8"):
-        read(content[:236] + b"99999999" + content[244:])
-    assert read(content[:236] + b"-1      " + content[244:]).ecg_mv.size == 2000
+    recording = read(content[:236] + count.ljust(8) + content[244 : len(content) - cut])
+    assert_allclose(recording.ecg_mv, ECG[: 250 * seconds], atol=8 / 65535)
+    assert [warning in each for each in recording.choices.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("pad", [bytes.ljust, bytes.rjust, lambda f, n: f.ljust(n, b"\0")])
+@pytest.mark.parametrize("unit", ["uV", "µV"])
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "cp437", "shift_jis", "gb2312"])
+def test_edf_with_odd_padding_a_short_date_and_empty_annotations(read, pad, unit, encoding):
+    if encoding in ("shift_jis", "gb2312"):
+        unit = unit.replace("µ", "\u03bc")
+    signals = {"ECG": (unit.encode(encoding), MICROVOLTS), "EDF Annotations": (b"", [])}
+    recording = read(edf_bytes(signals, pad=pad, date=b"5.4.31"))
+    assert_allclose(recording.ecg_mv, ECG, atol=1e-9)
+    assert not recording.choices.warnings
+
+
+def test_the_ecg_among_a_sleep_studys_channels(read):
+    noise = np.random.default_rng(0).integers(-50, 50, 2000)
+    others = {"EEG C3-A2": (b"uV", noise), "EOG I": (b"uV", noise), "ECG HR": (b"bpm", [72] * 8)}
+    for label in ("ECG", "EKG1-EKG2", "X7"):
+        recording = read(edf_bytes({**others, label: (b"uV", MICROVOLTS)}))
+        assert recording.choices.lead == label
+        assert_allclose(recording.ecg_mv, ECG, atol=1e-9)
+    with pytest.raises(AfscreenError, match=r"no channel.*--lead.* EEG C3-A2, EOG I, ECG HR, X7"):
+        read(edf_bytes({**others, "X7": (b"uV", noise)}))
+    assert "not an ECG" in read(edf_bytes(others), lead="EOG I").choices.warnings[0]
+
+
+def test_a_bdf_mark_on_16_bit_samples(read):
+    recording = read(b"\xffBIOSEMI" + edf_bytes({"ECG": (b"uV", MICROVOLTS)})[8:])
+    assert_allclose(recording.ecg_mv, ECG, atol=1e-9)
+    assert "marked as BDF" in recording.choices.warnings[0]
 
 
 @given(st.data())
@@ -194,10 +275,18 @@ def test_damaged_atc_is_read_or_refused(read, data):
         (b"", "empty"),
         (b"PK\x03\x04" + bytes(60), "zip archive"),
         (b"%PDF-1.4\n1 0 obj\n", "a PDF"),
-        (MICROVOLTS.tobytes(), "not EDF, ATC or text"),
-        (np.abs(MICROVOLTS // 8).tobytes(), "not EDF, ATC or text"),
+        (b"\x89HDF\r\n\x1a\n" + bytes(60), "HDF5"),
+        (b"MATLAB 7.3 MAT-file" + bytes(200), "MATLAB 7.3"),
+        (bytes(range(16)) + b"SCPECG" + bytes(60), "SCP-ECG"),
+        (b"ISHNE1.0" + bytes(60), "ISHNE"),
+        (b"\xff\xd8\xff\xe0" + bytes(60), "a picture"),
+        (b'<?xml version="1.0"?>\n<!DOCTYPE RestingECG SYSTEM "a.dtd">', "GE MUSE"),
+        (b'<?xml version="1.0"?>\n<!DOCTYPE HealthData [\n', "give export.zip"),
+        (b"<data>\n<v>1</v>\n</data>", "XML, but not HL7 aECG"),
+        (MICROVOLTS.tobytes(), "no known format"),
+        (np.abs(MICROVOLTS // 8).tobytes(), "no known format"),
     ],
-    ids=["empty", "zip", "pdf", "samples", "small samples"],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_other_files_are_named_for_what_they_are(read, content, message):
     with pytest.raises(AfscreenError, match=message):

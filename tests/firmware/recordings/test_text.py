@@ -198,7 +198,7 @@ def test_batches_join_without_a_seam(read, monkeypatch, content):
         (["time,ecg", *(f"{i},{mv}" for i, mv in enumerate(COLUMN))], "no sample rate.*--fs"),
         (["Fs: 250", "Sample rate: 500", *COLUMN], "both 250 and 500 Hz.*--fs"),
         (["Fs: 500", *TIMED], "states 500 Hz, but its times give 250 Hz.*--fs"),
-        (["Fs: 50", *COLUMN], "50 Hz, is outside 100 to 2,000 Hz"),
+        (["Fs: 50", *COLUMN], "50 Hz, is too slow to screen: record at 100 Hz or more$"),
         (TIMED[::-1], "run backwards"),
         (TIMED + TIMED, "run backwards"),
         ([" ".join(COLUMN)] * 2, "several long rows"),
@@ -214,3 +214,8 @@ def test_batches_join_without_a_seam(read, monkeypatch, content):
 def test_what_is_ambiguous_is_refused_with_its_cause(read, lines, message):
     with pytest.raises(AfscreenError, match=message):
         read(lines)
+
+
+def test_a_quoted_stamp_with_thousands_is_no_list(read):
+    rows = [f'{mv},"{1_700_000_000_000 + 4 * i:,}"' for i, mv in enumerate(COLUMN)]
+    assert_allclose(read(["ecg,ms", *rows]).ecg_mv, ECG)

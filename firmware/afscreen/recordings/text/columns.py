@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -9,7 +11,6 @@ from afscreen.errors import AfscreenError
 from afscreen.recordings.channel import Floats
 from afscreen.recordings.text.cells import Notation, bare
 from afscreen.recordings.text.layout import Layout, is_blank
-from afscreen.recordings.text.time_column import TimeColumn
 
 #: A serial line garbles the odd sample. More than this means that the layout was misjudged.
 _MAX_GARBLED_SHARE = 0.02
@@ -18,46 +19,73 @@ _ALWAYS_FORGIVEN = 3
 _SURVEY_ROWS = 5000
 #: Enough for a count of rows to pass 1,000, which shows how thousands are written.
 _NOTATION_ROWS = 1200
+#: Enough for a minute at 1,000 Hz, to see what a column looks like.
+_START_ROWS = 60_000
 _GARBLED = "\ufffd"
 
 
 class Columns:
-    """`survey` holds the first values of each column."""
+    """A `Table` of text. `lines` is its first batch, and `named` the width of its header."""
 
-    def __init__(self, layout: Layout, lines: Sequence[str], warnings: list[str]) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        named: int,
+        lines: list[str],
+        rest: Iterator[list[str]],
+        warnings: list[str],
+    ) -> None:
         self._layout = layout
+        self._batches = chain([lines[layout.start :]], rest)
         self._warnings = warnings
         self._repeats = {line for line in lines[: layout.start] if re.search("[A-Za-z]{2}", line)}
         self._line = layout.start + 1
         self._garbled_note: str | None = None
         body = [line for line in lines[layout.start :] if not is_blank(line)]
-        live = [line for line in body if not line.rstrip().endswith("!")] or body
-        rows = self._rows(live[:_SURVEY_ROWS])
-        spread = rows[:_NOTATION_ROWS] + self._rows(live[:: max(1, len(live) // _NOTATION_ROWS)])
-        self.notations = {
+        self._live = [line for line in body if not line.rstrip().endswith("!")] or body
+        self._widest = max(layout.width, named or self._widest_sound_row())
+        rows = self._rows(self._live[:_SURVEY_ROWS])
+        spaced = self._live[:: max(1, len(self._live) // _NOTATION_ROWS)]
+        spread = rows[:_NOTATION_ROWS] + self._rows(spaced)
+        self._notations = {
             index: Notation.of([bare(row[index]) for row in spread]) for index in layout.columns
         }
-        self.survey = {
-            index: notation.read([row[index] for row in rows])[0]
-            for index, notation in self.notations.items()
-        }
+        self.clocks = {index for index, notation in self._notations.items() if notation.clock}
+        self.survey = {index: self._column(rows, index)[0] for index in layout.columns}
 
-    def read(
-        self, batches: Iterator[list[str]], column: int, time: TimeColumn | None, flags: list[int]
-    ) -> Iterator[tuple[Floats, Floats]]:
-        """Each batch's times (NaN if there are none) and values."""
-        wanted = [column, *flags, *([time.index] if time else [])]
-        for lines in batches:
-            columns = self._read_tidy(lines) or self._read_untidy(lines, wanted)
-            values = columns[column]
-            for flag in flags:
-                values[columns[flag] > 0] = np.nan
+    def start(self, column: int) -> Floats:
+        return self._column(self._start_rows, column)[0]
+
+    def read(self, columns: Sequence[int]) -> Iterator[dict[int, Floats]]:
+        for lines in self._batches:
+            batch = self._read_tidy(lines) or self._read_untidy(lines, columns)
             self._line += len(lines)
-            yield columns[time.index] if time else np.full(values.size, np.nan), values
+            yield batch
+
+    @cached_property
+    def _start_rows(self) -> list[list[str]]:
+        return self._rows(self._live[:_START_ROWS])
+
+    def _widest_sound_row(self) -> int:
+        """With no header: whether longer rows hold something more, or are two rows run together.
+
+        In sound rows, the last common cell varies within the range that it has in the others.
+        """
+        width, last = self._layout.width, self._layout.columns[-1]
+        rows = [self._layout.split(line) for line in self._live[:_SURVEY_ROWS]]
+        longer = [row for row in rows if len(row) > width]
+        usual, odd = (
+            Notation().read([row[last] for row in some])[0]
+            for some in ([row for row in rows if len(row) == width], longer)
+        )
+        if np.unique(odd).size <= _ALWAYS_FORGIVEN or not np.isfinite(usual).any():
+            return width
+        within = (odd >= np.nanmin(usual)) & (odd <= np.nanmax(usual))
+        return max(map(len, longer)) if within.mean() > 0.9 else width
 
     def _read_tidy(self, lines: list[str]) -> dict[int, Floats] | None:
         """Several times faster, for a batch of nothing but plain numbers in full rows."""
-        split, plain = self._layout.split, set(self.notations.values()) == {Notation()}
+        split, plain = self._layout.split, set(self._notations.values()) == {Notation()}
         if split.stamped or not plain or not any(map(str.strip, lines)):
             return None
         delimiter = None if split.delimiter in ("", " ") else split.delimiter
@@ -68,7 +96,7 @@ class Columns:
         table[np.isinf(table)] = np.nan
         return dict(enumerate(table.T.copy())) if table.shape[1] == self._layout.width else None
 
-    def _read_untidy(self, lines: list[str], wanted: list[int]) -> dict[int, Floats]:
+    def _read_untidy(self, lines: list[str], wanted: Sequence[int]) -> dict[int, Floats]:
         """The first of the wanted columns is the signal."""
         kept = [
             index
@@ -86,7 +114,7 @@ class Columns:
         return {index: values[:end] for index, (values, _) in columns.items()}
 
     def _column(self, rows: Sequence[Sequence[str]], index: int) -> tuple[Floats, list[int]]:
-        return self.notations[index].read([row[index] for row in rows])
+        return self._notations[index].read([row[index] for row in rows])
 
     def _rows(self, lines: Sequence[str]) -> list[list[str]]:
         width = self._layout.width
@@ -95,11 +123,11 @@ class Columns:
         ]
 
     def _refit(self, row: list[str]) -> list[str]:
-        """Only empty cells, or text after the values, may be absent or spare."""
+        """Cells after the values may be absent. A spare number needs a column to belong to."""
         width, needed = self._layout.width, max(self._layout.columns) + 1
         if row and bare(row[-1]) == "!":
             return (row[:-1] + ["!"] * width)[:width]
-        if len(row) < needed or any(re.search(r"\d", cell) for cell in row[width:]):
+        if len(row) < needed or any(re.search(r"\d", cell) for cell in row[self._widest :]):
             return [_GARBLED] * width
         return (row + [""] * width)[:width]
 

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from afscreen.errors import AfscreenError
 from afscreen.recordings.text.cells import MISSING, bare, is_clock, is_number
+from afscreen.recordings.text.lines import MAX_COLUMNS
 from afscreen.recordings.unit import parse_unit
 
 #: What the Arduino serial monitor puts between its time stamp and the line.
@@ -66,70 +67,84 @@ def is_blank(line: str) -> bool:
     return line != '""' and (not line.strip(' \t,;|"') or line.endswith(ARROW))
 
 
-def find_layout(lines: Sequence[str]) -> Layout:
-    filled = [line for line in lines if not is_blank(line)]
-    touched = [line for line in filled if not line.rstrip().endswith("!")]
+def telling_lines(lines: Sequence[str]) -> list[str]:
+    """Some lines from the second half, which is past any preamble. Lead-off tells little."""
+    for some in (_spaced(lines, 4 * _SAMPLE_LINES), lines):
+        filled = [line for line in some if not is_blank(line)]
+        touched = [line for line in filled if not line.rstrip().endswith("!")]
+        if len(touched) > _SAMPLE_LINES:
+            break
     telling = touched if len(touched) > _MIN_SAMPLE_LINES else filled
-    later = telling[len(telling) // 2 :]
-    sample = later[:: max(1, len(later) // _SAMPLE_LINES)]
-    stamped = _mostly(
+    return _spaced(telling[len(telling) // 2 :], _SAMPLE_LINES)
+
+
+def _spaced(lines: Sequence[str], count: int) -> list[str]:
+    """By an odd stride, which is out of step with most packets."""
+    return list(lines[:: len(lines) // count | 1])
+
+
+def find_layout(lines: Sequence[str]) -> Layout:
+    sample = telling_lines(lines)
+    stamped = mostly(
         [is_clock(bare(line.partition(ARROW)[0])) and ARROW in line for line in sample]
     )
     bodies = [line.rpartition(ARROW)[2].strip(" ") for line in sample]
-    layout = _layout(lines, sample, Splitter(_delimiter(bodies), stamped))
+    layout = _layout(lines, sample, Splitter(find_delimiter(bodies), stamped))
     if layout.split.delimiter == "," and _is_decimal_comma(bodies, lines[: layout.start]):
         return _layout(lines, sample, Splitter(_ONE_COLUMN, stamped))
     return layout
 
 
-def _mostly(votes: Sequence[bool]) -> bool:
+def mostly(votes: Sequence[bool]) -> bool:
     return sum(votes) > len(votes) / 2
 
 
-def _delimiter(lines: Sequence[str]) -> str:
+def find_delimiter(lines: Sequence[str]) -> str:
     for delimiter in "\t;|":
-        if _mostly([delimiter in line for line in lines]):
+        if mostly([delimiter in line for line in lines]):
             return delimiter
     spaced = [line.split() for line in lines]
-    if _mostly([len(cells) > 1 and all(map(_is_whole_value, cells)) for cells in spaced]):
+    if mostly([len(cells) > 1 and all(map(_is_whole_value, cells)) for cells in spaced]):
         return _SPACES
     # A decimal comma is absent from whole numbers, so a few commas are enough to look closer.
     if sum("," in line for line in lines) > len(lines) / 10:
         return ","
-    return _SPACES if _mostly([len(cells) > 1 for cells in spaced]) else _ONE_COLUMN
+    return _SPACES if mostly([len(cells) > 1 for cells in spaced]) else _ONE_COLUMN
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     return is_number(bare(cell)) or is_clock(bare(cell))
 
 
 def _is_whole_value(cell: str) -> bool:
-    return _is_value(cell) and not cell.endswith(",") and not cell.startswith(",")
+    return is_value(cell) and not cell.endswith(",") and not cell.startswith(",")
 
 
 def _layout(lines: Sequence[str], sample: Sequence[str], split: Splitter) -> Layout:
     rows = [split(line) for line in sample]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-    columns = tuple(
-        column
-        for column in range(width)
-        if _holds_values([bare(row[column]) for row in rows if column < len(row)])
-    )
+    if max(map(len, rows), default=0) > MAX_COLUMNS:
+        raise AfscreenError("it has several long rows of numbers: save one lead, or use columns")
+    cells = [[bare(row[column]) for row in rows if column < len(row)] for column in range(width)]
+    # A column that is filled only once a packet may be empty in all the sampled lines.
+    for column in range(width):
+        if not any(cells[column]):
+            run = map(split, lines[len(lines) // 2 :][:_MAX_PREAMBLE_LINES])
+            cells[column] += [bare(row[column]) for row in run if len(row) == width]
+    columns = tuple(column for column in range(width) if _holds_values(cells[column]))
     if len(columns) > split.stamped:
-        keys = columns[split.stamped :][:1]
+        key = min(columns[split.stamped :], key=lambda c: mostly([not cell for cell in cells[c]]))
         filled = [i for i, line in enumerate(lines[:_MAX_PREAMBLE_LINES]) if not is_blank(line)]
-        is_data = [_is_data(split(lines[index]), keys[0]) for index in filled]
+        is_data = [_is_data(split(lines[index]), key) for index in filled]
         for position, index in enumerate(filled):
             if all(is_data[position : position + _RUN]):
                 return Layout(split, width, columns, index)
-    raise AfscreenError(
-        "no samples were found in it: give WFDB, EDF, ATC, or text with a column of numbers"
-    )
+    raise AfscreenError("no samples were found in it: it needs a column of numbers")
 
 
 def _holds_values(cells: Sequence[str]) -> bool:
     present = [cell for cell in cells if cell.casefold() not in MISSING]
-    return _mostly([_is_value(cell) for cell in present]) if present else any(cells)
+    return mostly([is_value(cell) for cell in present]) if present else any(cells)
 
 
 def _is_data(cells: Sequence[str], column: int) -> bool:
@@ -139,8 +154,8 @@ def _is_data(cells: Sequence[str], column: int) -> bool:
         return False
     cell = bare(cells[column])
     if cell.casefold() in MISSING:  # A header may have an empty cell, or a dash for no unit.
-        return bool(cell.strip("-")) or cells == ['""'] or (column > 0 and _is_value(cells[0]))
-    return _is_value(cell)
+        return bool(cell.strip("-")) or cells == ['""'] or (column > 0 and is_value(cells[0]))
+    return is_value(cell)
 
 
 def _is_decimal_comma(sample: Sequence[str], preamble: Sequence[str]) -> bool:
@@ -151,7 +166,7 @@ def _is_decimal_comma(sample: Sequence[str], preamble: Sequence[str]) -> bool:
     pairs = [line.partition(",")[::2] for line in numbers]
     wholes = [float(whole) for whole, _ in pairs if whole[-1].isdigit()]
     steps = [after - before for before, after in pairwise(wholes)]
-    if _mostly([step > 0 for step in steps]) and sum(step < 0 for step in steps) <= 1:
+    if mostly([step > 0 for step in steps]) and sum(step < 0 for step in steps) <= 1:
         return False  # A time or a sample number, then a value.
     if any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs):
         return True

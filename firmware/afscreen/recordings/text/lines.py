@@ -1,18 +1,20 @@
 """A text file of any encoding and size as batches of lines."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from itertools import chain
-from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.recordings.limits import check_whole_size
+from afscreen.recordings.source import Source
 from afscreen.recordings.text.cells import is_number
 
 #: The layout, the rate and the unit are all worked out from the first batch.
 BATCH_CHARS = 1 << 21
 #: A line with more numbers than any recorder has leads is a row of samples.
-_MAX_COLUMNS = 300
+MAX_COLUMNS = 300
 #: So is a line with more than this, if no other is like it.
 _MAX_LEADS = 16
 
@@ -52,17 +54,16 @@ def text_encoding(head: bytes) -> str | None:
     return encoding if len(_CONTROL.findall(text)) <= 1 + _MAX_CONTROL_SHARE * len(text) else None
 
 
-def batches(path: Path, encoding: str, warnings: list[str]) -> Iterator[list[str]]:
-    """Lines without their ends. Samples that share one line get a line each."""
-    chunks = _chunks(path, encoding)
+def batches(chunks: Iterator[str], warnings: list[str]) -> Iterator[list[str]]:
+    """Lines without their ends. Samples that all share one line get a line each."""
     first = next(chunks, "")
     lines = first.split("\n")
-    most = _MAX_LEADS if len(lines) < _MAX_COLUMNS and _count_rows(lines) == 1 else _MAX_COLUMNS
+    most = _MAX_LEADS if len(lines) < MAX_COLUMNS and _count_rows(lines) == 1 else MAX_COLUMNS
     rows = [
         index for index, line in enumerate(lines) if len(line) > 2 * most and _numbers(line) > most
     ]
     if len(rows) > 1:
-        raise AfscreenError("it has several long rows of numbers: save one lead, or use columns")
+        rows = []  # Packets, or leads: which, is for later.
     done: list[str] = []
     separator = "\n"
     if rows:
@@ -70,7 +71,7 @@ def batches(path: Path, encoding: str, warnings: list[str]) -> Iterator[list[str
         separator = _row_separator(lines[rows[0]])
     rest = ""
     for chunk in chain([first], chunks):
-        if len(done) > _MAX_COLUMNS:  # Not before: the first batch must reach the samples.
+        if len(done) > MAX_COLUMNS:  # Not before: the first batch must reach the samples.
             yield done
             done = []
         if rows:
@@ -86,10 +87,20 @@ def batches(path: Path, encoding: str, warnings: list[str]) -> Iterator[list[str
     yield done
 
 
-def _chunks(path: Path, encoding: str) -> Iterator[str]:
-    with path.open(encoding=encoding, errors="replace") as file:
+def text_chunks(source: Source, encoding: str) -> Iterator[str]:
+    with io.TextIOWrapper(source.open(), encoding, errors="replace") as file:
         while chunk := file.read(BATCH_CHARS):
-            yield chunk.translate(_PLAIN)
+            yield plain(chunk)
+
+
+def whole_text(source: Source, encoding: str) -> str:
+    check_whole_size(source.size)
+    return "".join(text_chunks(source, encoding))
+
+
+def plain(text: str) -> str:
+    """With ASCII in place of other minus signs, spaces and digits."""
+    return text.translate(_PLAIN)
 
 
 def _row_separator(line: str) -> str:

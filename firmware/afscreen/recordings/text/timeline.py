@@ -19,6 +19,10 @@ _EVEN_STEPS = 0.98
 _MAX_STRAYS = 3
 #: A later batch whose rate is further than this from the grid's is resampled.
 _SAME_RATE = 0.03
+#: Enough rows to span several bursts.
+_ROUGH_ROWS = 200
+#: A serial port's buffer of 4 kB holds fewer rows than this.
+MAX_STALE_ROWS = 1000
 
 
 def rises(times: Floats) -> bool:
@@ -49,13 +53,39 @@ def strays(times_s: Floats, at_start: bool) -> NDArray[np.intp]:
 
 def rough_step(times: Floats) -> float:
     """The time from one row to the next, in the column's own unit, good to a few percent."""
-    times = times[np.isfinite(times)]
-    lag = max(1, min(200, times.size // 4))
-    return float(np.median(times[lag:] - times[:-lag])) / lag
+    rows = np.flatnonzero(np.isfinite(times))
+    changes = rows[np.diff(times[rows], prepend=np.nan) != 0]
+    if changes.size < 2:
+        return 0.0
+    lag = max(1, min(_ROUGH_ROWS, times.size // 4) * changes.size // times.size)
+    spans = times[changes[lag:]] - times[changes[:-lag]]
+    return float(np.median(spans / (changes[lag:] - changes[:-lag])))
 
 
-def sample_rate(times_s: Floats, values: Floats) -> float | None:
-    """None if the times are too few or too coarse to tell."""
+def backwards() -> AfscreenError:
+    return AfscreenError("its times run backwards: sort its rows, or split it there")
+
+
+def in_order(times_s: Floats) -> Floats:
+    """The times with any small step back, as rough stamps have, taken out."""
+    ordered_s = np.maximum.accumulate(times_s)
+    if np.any(ordered_s - times_s > _MIN_PAUSE_S):
+        raise backwards()
+    return ordered_s
+
+
+def stale_rows(times_s: Floats) -> int:
+    """How many rows come before an early restart of the clock.
+
+    Opening a serial port resets the board, but first delivers what its buffer held.
+    """
+    rows = np.flatnonzero(np.isfinite(times_s))
+    restarts = rows[1:][np.diff(times_s[rows]) < -_MIN_PAUSE_S]
+    return int(restarts[restarts <= min(MAX_STALE_ROWS, times_s.size // 4)].max(initial=0))
+
+
+def sample_step_s(times_s: Floats, values: Floats) -> float | None:
+    """For a stamp on each sample. None if the times are too few or too coarse to tell."""
     if np.unique(times_s[np.isfinite(times_s)]).size < 3:
         return None
     stretch = _Stretch(times_s, values if np.isfinite(values).sum() > 2 else times_s)
@@ -64,10 +94,13 @@ def sample_rate(times_s: Floats, values: Floats) -> float | None:
         steps_s = np.diff(stretch.times_s) / np.diff(stretch.rows)
         usual_s = float(np.quantile(steps_s, 0.5, method="higher"))
         step_s = float(steps_s[np.abs(steps_s - usual_s) <= 0.51 * usual_s].mean())
-    if step_s <= 0:
-        return None
+    return step_s if step_s > 0 else None
+
+
+def rate_of(step_s: float, rows: int) -> float:
+    """A whole number of hertz, unless so many rows show that it is not."""
     whole = round(1 / step_s)
-    drift_samples = abs(whole * step_s - 1) * times_s.size
+    drift_samples = abs(whole * step_s - 1) * rows
     return float(whole) if drift_samples < 0.25 else round(1 / step_s, 4)
 
 
@@ -78,9 +111,7 @@ class _Stretch:
         self.rows = np.flatnonzero(np.isfinite(times_s) & np.isfinite(values))
         times_s, self.values = times_s[self.rows], values[self.rows]
         steps_s = np.diff(times_s)
-        self.times_s = np.maximum.accumulate(times_s)
-        if np.any(self.times_s - times_s > _MIN_PAUSE_S):
-            raise AfscreenError("its times run backwards: sort its rows, or split it there")
+        self.times_s = in_order(times_s)
         ticks_s = steps_s[steps_s > 0]
         tick_s = float(np.percentile(ticks_s, 90)) if ticks_s.size else 0.0
         pauses = np.flatnonzero(steps_s > max(_MIN_PAUSE_S, 3 * tick_s)) + 1
@@ -95,9 +126,6 @@ class _Stretch:
 
     def is_even(self, step_s: float) -> bool:
         """Whether the rows are all the samples, in step, and only their stamps are rough."""
-        steps_s = np.diff(self.times_s)
-        if steps_s.size and np.mean(steps_s < step_s / 4) > 0.2:  # Stamped on arrival.
-            return True
         return bool(np.ptp(self._centred(self.times_s - self.rows * step_s)) < _EVEN_STEPS * step_s)
 
     def _centred(self, series: Floats) -> Floats:
