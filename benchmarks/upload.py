@@ -19,10 +19,9 @@ from afscreen.mysql import Address, connect
 from afscreen.mysql.accounts import add_device
 from afscreen.store import Store
 from afscreen.store.columns import Columns
-from afscreen.store.kinds import KIND_IN
+from afscreen.store.kinds import KIND_IN, to_columns
 from afscreen.store.outbox import backlog
 from afscreen.store.records import add_row
-from afscreen.store.screens import to_columns
 from afscreen.upload.drain import drain
 from tests.mariadb import query, running_mariadb
 from tests.records import screen_record

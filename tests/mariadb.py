@@ -22,7 +22,6 @@ import trustme
 from afscreen.mysql import Address, ServerError, connect
 from afscreen.mysql.records import add_record
 from afscreen.mysql.setup import init_database
-from tests.records import screen_record
 
 DEVICE_ID = "d" * 32
 ROOT_PASSWORD = "r00t/pa$$ w@rd:é"  # Awkward on purpose, and easy to search for in output.
@@ -179,34 +178,6 @@ def send(address, *records, device_id=DEVICE_ID):
     with connect(address) as db:
         for record in records:
             add_record(db, record, device_id)
-
-
-def fill_screens(address, count, devices=100, patients=20_000):
-    """Add `count` screens of full size, copied within the server, which is far quicker.
-
-    One in ten is AF. Device n's id is `f"{n:032x}"`, and patient n's code is `str(n)`.
-    """
-    samples = [screen_record("af"), screen_record("sinus")]
-    send(address, *samples)
-    ids = [sample.id for sample in samples]
-    copied = (
-        "received_at, checksum, recorded_at, clock_trusted, simulated, verdict, heart_rate_bpm,"
-        " provenance, result, fs, mv_per_count, rest_counts, counts, lead_off"
-    )
-    with connect(address, timeout_s=_WAIT_S) as db:
-        db.execute("CREATE TEMPORARY TABLE samples SELECT * FROM screens WHERE id IN %s", (ids,))
-        db.execute("DELETE FROM screens WHERE id IN %s", (ids,))
-        for first in range(0, count, 1000):  # MariaDB and MySQL both recurse that deep.
-            db.execute(
-                f"INSERT INTO screens (id, device_id, patient_code, {copied})"
-                f" WITH RECURSIVE numbers (seq) AS (SELECT {first} UNION ALL SELECT seq + 1"
-                f" FROM numbers WHERE seq + 1 < {min(first + 1000, count)})"
-                " SELECT LEFT(SHA2(CONCAT(%s, seq), 256), 32),"
-                f" LOWER(LPAD(HEX(CRC32(seq) MOD %s), 32, '0')), seq MOD %s, {copied} FROM numbers"
-                " STRAIGHT_JOIN samples ON samples.id = IF(seq MOD 10 = 0, %s, %s)",
-                (ids[0], devices, patients, *ids),
-            )
-        db.execute("ANALYZE TABLE screens")
 
 
 def free_port():

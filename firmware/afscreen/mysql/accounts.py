@@ -48,7 +48,7 @@ def add_device(admin: Address, device_id: str, name: str = "") -> Address:
         raise AfscreenError(f"A device's name is up to {MAX_DEVICE_NAME_LENGTH} printable letters.")
     with connect(admin) as db:
         check_schema(db)
-        account = create_account(db, admin, user)
+        account = _create_account(db, admin, user)
         db.execute(
             "INSERT INTO devices VALUES (%(id)s, %(name)s, %(user)s, UTC_TIMESTAMP())"
             " ON DUPLICATE KEY UPDATE name = IF(%(name)s = '', name, %(name)s), account = %(user)s",
@@ -61,7 +61,7 @@ def add_review_account(admin: Address) -> Address:
     """Make the review page's account, or give it a new password."""
     with connect(admin) as db:
         check_schema(db)
-        return create_account(db, admin, _review_user(admin.database))
+        return _create_account(db, admin, _review_user(admin.database))
 
 
 def remove_device(admin: Address, device_id: str) -> None:
@@ -88,17 +88,6 @@ def device_user(device_id: str) -> str:
     if not re.fullmatch("[0-9a-f]{32}", device_id):
         raise AfscreenError("A device's id is 32 hex digits. It is under Settings, About.")
     return (DEVICE_PREFIX + device_id)[:_MAX_USER_LENGTH]
-
-
-def create_account(db: Cursor, admin: Address, user: str, _: object = None) -> Address:
-    """If `admin` uses TLS, the server holds the new account to it too."""
-    password = _new_login(db, user, admin.needs_tls)
-    for host in _HOSTS:
-        _grant(db, admin.database, user, host)
-    db.execute("DELETE FROM accounts WHERE name = %s", (user,))
-    with suppress(pymysql.OperationalError):  # An administrator who can't read the hash.
-        _remember(db, user)
-    return replace(admin, user=user, password=password)
 
 
 def repair_accounts(db: Cursor, database: str, report: Callable[[str], None]) -> None:
@@ -129,6 +118,17 @@ def repair_accounts(db: Cursor, database: str, report: Callable[[str], None]) ->
         if user in users:
             _grant(db, database, user, host)
             _remember(db, user)
+
+
+def _create_account(db: Cursor, admin: Address, user: str) -> Address:
+    """If `admin` uses TLS, the server holds the new account to it too."""
+    password = _new_login(db, user, admin.needs_tls)
+    for host in _HOSTS:
+        _grant(db, admin.database, user, host)
+    db.execute("DELETE FROM accounts WHERE name = %s", (user,))
+    with suppress(pymysql.OperationalError):  # An administrator who can't read the hash.
+        _remember(db, user)
+    return replace(admin, user=user, password=password)
 
 
 def _review_user(database: str) -> str:

@@ -17,14 +17,19 @@ _NUMBERS = {
     Form.REAL: r"\A-?[0-9]{1,20}([.][0-9]{1,30})?(e[+-]?[12]?[0-9]{1,2})?\Z",
 }
 
+
+def _catching_up(parent: str) -> str:
+    """A restore can take away a screen or a session, and leave its amendments."""
+    amended = f"EXISTS (SELECT 1 FROM amendments WHERE {parent} = p_id)"
+    return f"IF {amended} THEN {amending_sql(parent, 'p_id')}; END IF;"
+
+
 #: What follows from a new record. It is done for a repeat too, in case a crash came between.
 _CONSEQUENCES = {
-    # A restore can take away a screen or a session, and leave its amendments.
-    **{
-        table: f"IF EXISTS (SELECT 1 FROM amendments WHERE {parent} = p_id)"
-        f" THEN {amending_sql(parent, 'p_id')}; END IF;"
-        for parent, table in PARENT_TABLES.items()
-    },
+    "sessions": _catching_up("session_id"),
+    "screens": _catching_up("screen_id")
+    + " IF EXISTS (SELECT 1 FROM twelve_leads WHERE screen_id = p_id)"
+    " THEN CALL refresh_screen(p_id); END IF;",
     "amendments": "; ".join(amending_sql(p, f"p_{p}") for p in PARENT_TABLES) + ";",
     "readings": "CALL refresh_screen(p_screen_id);",
     "twelve_leads": "CALL refresh_screen(p_screen_id);",

@@ -1,31 +1,14 @@
 """The monitors' sessions and records in the store."""
 
-from collections.abc import Mapping
 from typing import TypeVar
 
 from afscreen.records.monitoring import Monitor, Record, Session
 from afscreen.store.database import Store
-from afscreen.store.kinds import KIND_OF, KINDS, AnyRecord, from_columns, to_columns
-from afscreen.store.records import add_records, load_record, load_records, not_set_aside
-
-__all__ = [
-    "TABLES",
-    "add_records",
-    "from_columns",
-    "list_sessions",
-    "load_series",
-    "load_session",
-    "to_columns",
-]
+from afscreen.store.kinds import KIND_OF
+from afscreen.store.records import add_records as add_records
+from afscreen.store.records import load_record, load_records, not_set_aside
 
 SeriesT = TypeVar("SeriesT", bound=Record)
-
-#: Of a session, and of each kind of record that it has.
-TABLES: Mapping[type[AnyRecord], str] = {
-    kind.record: kind.table
-    for kind in KINDS
-    if kind.record is Session or "session_id" in kind.parents
-}
 
 
 def load_session(store: Store, session_id: str) -> Session:

@@ -3,7 +3,6 @@
 import sqlite3
 import zlib
 
-from afscreen.store.columns import Columns as Columns
 from afscreen.store.columns import Row
 
 #: Their rows are many and small, and have no ids, so each has a CRC in place of a seal.

@@ -4,13 +4,10 @@ from datetime import datetime
 
 from afscreen.records.listing import ScreenRow, ScreenRows
 from afscreen.records.screen import ScreenRecord
-from afscreen.store.columns import Row, time_text
+from afscreen.store.columns import time_text
 from afscreen.store.database import Store
 from afscreen.store.kinds import KIND_OF
-from afscreen.store.kinds import to_columns as to_columns
 from afscreen.store.records import add_records, load_record, load_records, not_set_aside
-
-_SCREENS = KIND_OF[ScreenRecord]
 
 
 def save_screen(store: Store, record: ScreenRecord) -> None:
@@ -44,7 +41,7 @@ def list_screens(
         "recorded_at < ?": until and time_text(until),
     }
     given = {condition: value for condition, value in filters.items() if value is not None}
-    where = "WHERE " + " AND ".join([not_set_aside(_SCREENS), *given])
+    where = "WHERE " + " AND ".join([not_set_aside(KIND_OF[ScreenRecord]), *given])
     chosen = f"SELECT r.sequence FROM screens AS r {where} ORDER BY 1 DESC LIMIT ? OFFSET ?"
     page = f"WHERE r.sequence IN ({chosen}) ORDER BY r.sequence DESC"
     screens = load_records(store, ScreenRecord, page, *given.values(), limit, offset)
@@ -52,9 +49,3 @@ def list_screens(
         count = f"SELECT count(*) FROM screens AS r {where}"
         [total] = db.execute(count, list(given.values())).fetchone()
     return ScreenRows(offset, total, tuple(map(ScreenRow.of, screens)))
-
-
-def from_columns(columns: Row) -> ScreenRecord:
-    """The inverse of `to_columns`. Raises DamagedRecordError."""
-    screen: ScreenRecord = _SCREENS.from_columns(columns)
-    return screen

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from afscreen.mysql import connect
-from afscreen.store import outbox, screens
+from afscreen.records.screen import ScreenRecord
+from afscreen.store import outbox
 from afscreen.store.kinds import KIND_OF, KINDS, from_columns, to_columns
 from afscreen.store.seals import seal_of, sealed_values
 from afscreen.system.clock import Timestamp
@@ -71,7 +72,7 @@ def test_times_that_may_be_wrong_are_kept_and_flagged(store, account, database):
         save(store, monitor_records(started_at=time, clock_trusted=believed)[0])
     upload(store, account)
     rows = query(database, "SELECT * FROM screens ORDER BY sequence")
-    assert [screens.from_columns(row).recorded for row in rows] == [
+    assert [from_columns(ScreenRecord, row).recorded for row in rows] == [
         Timestamp(time, trusted) for time, _, trusted in cases
     ]
     rows = query(database, "SELECT clock_trusted FROM sessions ORDER BY sequence")
