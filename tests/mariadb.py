@@ -5,7 +5,6 @@ With AFSCREEN_MYSQLD set to a `mysqld`, as `make mysql-test` does, it is MySQL i
 
 import os
 import pwd
-import re
 import shutil
 import socket
 import subprocess
@@ -159,8 +158,6 @@ def dump(address, *options):
 def load(address, sql):
     """Play a dump into the database, which is made if it is not there."""
     query(replace(address, database="mysql"), f"CREATE DATABASE IF NOT EXISTS {address.database}")
-    if MYSQLD:  # The release's dump is MariaDB's, and names modes and a client command of its own.
-        sql = re.sub(rb"^/\*M!.*|NO_AUTO_CREATE_USER,?", b"", sql, flags=re.MULTILINE)
     _run_client(Path(MYSQLD).with_name("mysql") if MYSQLD else "mariadb", address, input=sql)
 
 

@@ -43,7 +43,7 @@ class Provenance:
     thresholds: ClassicSettings = field(default_factory=ClassicSettings)
     firmware_version: str = ""
     software_version: str = afscreen.__version__
-    shortest_s: float = MIN_SIGNAL_S
+    shortest_s: float = float(MIN_SIGNAL_S)
 
 
 @dataclass(frozen=True, eq=False)

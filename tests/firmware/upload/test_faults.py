@@ -96,11 +96,12 @@ def test_a_wrong_password_and_a_wrong_authority(store, account, database, mariad
 
 def test_a_read_only_server_refuses_no_record(store, account, database):
     add_screens(store, 2)
-    query(database, "SET GLOBAL read_only = ON")
+    setting = "transaction_read_only" if MYSQLD else "tx_read_only"
+    query(database, f"SET GLOBAL {setting} = ON")
     try:
         assert_fails(store, account, "read-only", waiting=2)
     finally:
-        query(database, "SET GLOBAL read_only = OFF")
+        query(database, f"SET GLOBAL {setting} = OFF")
 
 
 def test_a_server_that_crashes_and_restarts(store, account, database, mariadb):

@@ -1,6 +1,7 @@
 """What release 0.1.0 stored opens whole, and its devices go on uploading."""
 
 import json
+import re
 import shutil
 import sqlite3
 from base64 import b64encode
@@ -23,7 +24,7 @@ from afscreen.store.salvage import salvage
 from afscreen.store.screens import list_screens, load_screen
 from tests.firmware.store.faults import root_page, wipe_page
 from tests.firmware.upload.stock import add_screens, count_screens, upload
-from tests.mariadb import dump, load, query
+from tests.mariadb import MYSQLD, dump, load, query
 
 RELEASED = Path(__file__).parents[2] / "released" / "e1d5761"
 EXPECTED = json.loads((RELEASED / "expected.json").read_text())
@@ -71,7 +72,12 @@ def send_as_released(account, table, row):
 @pytest.fixture
 def server(mariadb):
     """As the release left it."""
-    load(admin := mariadb.unused_address(), (RELEASED / "server.sql").read_bytes())
+    sql = (RELEASED / "server.sql").read_bytes()
+    if MYSQLD:  # MariaDB's dump has a command, a mode and computed values that MySQL won't take.
+        computed = b"GENERATED ALWAYS AS (`verdict` = 'af') STORED"
+        sql = re.sub(rb"(?m)^/\*M!.*|NO_AUTO_CREATE_USER,?", b"", sql).replace(computed, b"")
+        sql += b"ALTER TABLE screens MODIFY is_af BOOLEAN " + computed
+    load(admin := mariadb.unused_address(), sql)
     return admin
 
 
