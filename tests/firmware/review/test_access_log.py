@@ -18,15 +18,16 @@ def test_every_page_with_a_record_on_it_is_logged(visitor, clinic):
     ids = {"screen_id": record.id, "session_id": ward.id, "kind": "csv", "code": "7"}
     ids["twelve_lead_id"] = clinic.history(record).twelve_leads[0].id
     urls = visitor.application.url_map.bind("localhost")
-    without_records = {
+    unlogged = {
         "static",
         "palette.stylesheet",
         "login.sign_in",
         "blind.queues",
         "blind.following",
+        "ward.tiles",  # The central station is logged when it is opened, and not at each update.
     }
     for rule in urls.map.iter_rules():
-        if "GET" in rule.methods and rule.endpoint not in without_records:
+        if "GET" in rule.methods and rule.endpoint not in unlogged:
             before = len(logged(clinic))
             with visitor.get(urls.build(rule.endpoint, ids)) as answer:
                 assert answer.status_code == 200, rule

@@ -27,6 +27,7 @@ class Action(StrEnum):
     EXPORTED_TWELVE_LEAD = "exported_twelve_lead"
     EXPORTED_SESSION = "exported_session"
     EXPORTED_STUDY = "exported_study"
+    DISMISSED_BED = "dismissed_bed"
 
 
 #: After either, a reviewer knows the device's result for that screen.

@@ -22,11 +22,10 @@ from afscreen.records.monitoring import (
 )
 from afscreen.review.listing import PAGE_ROWS, Page, nearest_page
 from afscreen.review.queries.base import Arrival, NotFoundError, Queries, Row, moment, places, where
+from afscreen.review.ward.beds import SILENT_AFTER_S
 from afscreen.store.errors import DamagedRecordError
 from afscreen.store.kinds import RecordT
 
-#: A running monitor reports every few seconds. After this, its last state is not its present one.
-SILENT_AFTER = timedelta(seconds=30)
 #: The work list looks this many clinical alarms back, and keeps each for a day.
 _RECENT_ALARMS = 100
 _RECENT = timedelta(days=1)
@@ -229,7 +228,7 @@ def _courses(alarms: Sequence[Alarm]) -> list[AlarmCourse]:
 def _as_reported(listed: ListedSession, report: Row, now: datetime) -> ListedSession:
     if (seen_at := moment(report["seen_at"])) is None:
         return listed
-    if abs(now - seen_at) > SILENT_AFTER:
+    if abs((now - seen_at).total_seconds()) > SILENT_AFTER_S:
         return replace(listed, silent_since=seen_at)
     try:
         return replace(listed, state=msgspec.json.decode(report["status"], type=LiveStatus).state)

@@ -1,12 +1,10 @@
 """How well two readers agree."""
 
-import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
-_Z = NormalDist().inv_cdf(0.975)
+from afscreen.evaluation.wilson import wilson_interval
 
 
 @dataclass(frozen=True)
@@ -28,13 +26,16 @@ class Agreement:
 
 
 def agreement(pairs: Sequence[tuple[Hashable, Hashable]]) -> Agreement:
-    """The interval is from Cohen's approximate standard error, and is cut off at -1 and 1."""
+    """The interval is Wilson's for the share agreed, put on kappa's scale.
+
+    Like Cohen's own, it takes the agreement by chance as known. Unlike his, it does not shrink to
+    nothing when a few pairs all agree.
+    """
     count, agreed = len(pairs), sum(first == second for first, second in pairs)
     firsts, seconds = (Counter(pair[side] for pair in pairs) for side in (0, 1))
     alike = sum(firsts[answer] * seconds[answer] for answer in firsts)
     if alike == count**2:
         return Agreement(count, agreed, None)
     observed, chance = agreed / count, alike / count**2
-    value = (observed - chance) / (1 - chance)
-    reach = _Z * math.sqrt(observed * (1 - observed) / count) / (1 - chance)
-    return Agreement(count, agreed, Kappa(value, max(-1, value - reach), min(1, value + reach)))
+    shares = observed, *wilson_interval(observed, count)
+    return Agreement(count, agreed, Kappa(*(max(-1, (s - chance) / (1 - chance)) for s in shares)))

@@ -32,6 +32,7 @@ from afscreen.review.web import (
     screens,
     strip,
     study,
+    ward,
 )
 from afscreen.review.web.context import Site
 from afscreen.store import StoreError
@@ -54,6 +55,8 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+
+_PAGES = (login, palette, screens, entries, blind, monitors, ward, study, downloads, access_log)
 
 _TEMPLATE_NAMES = {
     "alarm_wording": alarms,
@@ -96,7 +99,7 @@ def create_app(source: Source, access: Access) -> Flask:
     app.before_request(login.require_reviewer)
     app.before_request(_allow_a_file)
     CSRFProtect(app)
-    for module in (login, palette, screens, entries, blind, monitors, study, downloads, access_log):
+    for module in _PAGES:
         app.register_blueprint(module.pages)
     app.after_request(_add_headers)
     app.register_error_handler(HTTPException, _refusal)

@@ -8,6 +8,7 @@ from flask import Blueprint, g, redirect, render_template, request, session, url
 from flask.typing import ResponseReturnValue
 
 from afscreen.review.access import TooManyAttemptsError
+from afscreen.review.web import ward
 from afscreen.review.web.context import site
 
 pages = Blueprint("login", __name__)
@@ -27,11 +28,11 @@ _MARKS_LAST = timedelta(days=365)
 def require_reviewer() -> ResponseReturnValue | None:
     if request.endpoint in ASSETS:
         return None
-    g.reviewer = site().access.reviewer(session.get("token", ""))
+    g.reviewer = ward.display_holder() or site().access.reviewer(session.get("token", ""))
     if g.reviewer or request.endpoint == "login.sign_in":
         return None
     if request.endpoint == "login.sign_out":
-        return redirect(url_for("login.sign_in"), 303)
+        return ward.drop_pass(redirect(url_for("login.sign_in"), 303))
     wanted = f"{quote(request.path)}?{request.query_string.decode('latin-1')}".removesuffix("?")
     if request.method == "POST":
         return _form(wanted, "You had been signed out, so nothing was saved."), 403
@@ -78,7 +79,7 @@ def sign_in() -> ResponseReturnValue:
 @pages.post("/logout")
 def sign_out() -> ResponseReturnValue:
     _forget()
-    return redirect(url_for("login.sign_in"), 303)
+    return ward.drop_pass(redirect(url_for("login.sign_in"), 303))
 
 
 def _forget() -> None:

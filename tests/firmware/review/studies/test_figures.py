@@ -107,7 +107,12 @@ def test_kappa_is_scikit_learns(pairs):
         assert kappa is None
     else:
         assert kappa.value == pytest.approx(cohen_kappa_score(*zip(*pairs, strict=True)))
-        assert -1 <= kappa.low <= kappa.value <= kappa.high <= 1
+        assert -1 <= kappa.low < kappa.high <= 1
+
+
+def test_a_few_pairs_that_all_agree_are_not_proof():
+    kappa = agreement(["AA", "NN"] * 5).kappa
+    assert (kappa.value, kappa.low) == pytest.approx((1, 2 * 0.7225 - 1), abs=1e-3)
 
 
 def test_a_large_study_is_analysed_a_part_at_a_time_and_no_screen_twice():

@@ -37,7 +37,7 @@ export class Calipers {
     const byS = steps * Math.abs(toS - fromS);
     const moved = [fromS + byS, toS + byS];
     if (Math.min(...moved) < 0 || Math.max(...moved) > this.#endS) return;
-    this.#legs = { fromS: moved[0], toS: moved[1], mv: null };
+    this.#legs = { fromS: moved[0], toS: moved[1], mv: 0 };
     this.#draw();
   }
 
@@ -74,7 +74,7 @@ export class Calipers {
     if (!this.#drag) return;
     const { at, held } = this.#drag;
     const now = this.#place(event);
-    const mv = held ? null : Math.abs(now.yMm - at.yMm) / this.#scale.mmPerMv;
+    const mv = held ? 0 : Math.abs(now.yMm - at.yMm) / this.#scale.mmPerMv;
     this.#legs = { ...this.#legs, [held || "toS"]: now.timeS, mv };
     this.#draw();
   }
@@ -110,7 +110,7 @@ export class Calipers {
       for (let s = startS % widthS; s < this.#endS; s += widthS) marches.push(this.#leg(s));
       this.#add("march", marches);
     }
-    if (mv !== null) words.push(`${mv.toFixed(2)} mV`);
+    if (mv * this.#scale.mmPerMv >= SHORTEST_MM) words.push(`${mv.toFixed(2)} mV`);
     this.#add("span", this.#spans(startS, endS));
     this.#add("legs", [this.#leg(startS), this.#leg(endS)]);
     this.#output.value = words.join(" · ");

@@ -34,11 +34,11 @@ async function showStrip(address) {
 }
 
 /** The server cuts a strip into shorter rows for a browser that has said it is narrow. */
-function fitToWidth() {
+function fitToWidth({ resized }) {
   document.cookie = `afscreen_narrow=${phone.matches}; path=/; SameSite=Lax`;
   for (const details of document.querySelectorAll("[data-folds]")) details.open = !phone.matches;
   const paper = find(".ecg");
-  if (paper && paper.classList.contains("narrow") !== phone.matches) {
+  if (paper && (resized || paper.classList.contains("narrow") !== phone.matches)) {
     showStrip(find("[data-choice=gain] [aria-current]").href);
   }
 }
@@ -110,6 +110,6 @@ if (find(".ecg")) {
   });
 }
 find("[data-max-bytes]")?.addEventListener("change", checkSize);
-phone.addEventListener("change", fitToWidth);
-fitToWidth();
+phone.addEventListener("change", () => fitToWidth({ resized: true }));
+fitToWidth({ resized: false });
 finishAnalysis();
