@@ -12,7 +12,7 @@ import typer
 
 from afscreen.errors import AfscreenError
 from afscreen.present import wording
-from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, open_input
+from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, each_recording, open_input
 from afscreen_cli.output import JsonFlag, print_error, progress_bar, stderr
 from afscreen_cli.results import print_result
 
@@ -53,12 +53,12 @@ def screen(
 
     provenance = Provenance(Source.FILE, method.value, load_settings().classic)
     progress = progress_bar()
-    unread = 0
+    unread = screened = 0
 
     def each_window() -> Iterator[tuple[Path, Window]]:
         """A file's faults end here. A fault of the store or the simulator ends the batch."""
         nonlocal unread
-        for path in progress.track(files, description="Files"):
+        for path in each_recording(progress.track(files, description="Files")):
             try:
                 with open_input(path, fs, lead, unit) as stream:
                     total = (
@@ -66,7 +66,7 @@ def screen(
                     )
                     task = progress.add_task("Screens", total=total, visible=every_window)
                     for window in islice(windows(stream, via_arduino), None if every_window else 1):
-                        yield path, window
+                        yield path.path, window
                         progress.advance(task)
                     progress.remove_task(task)
             except AfscreenError as error:
@@ -88,8 +88,9 @@ def screen(
             title = f"{path} at {window.start_s} s" if every_window else str(path)
             if window.simulated:
                 title += " (simulated Arduino)" if via_arduino else " (simulated)"
+            screened += 1
             print_result(result, title, as_json, **fields)
-    if unread < len(files) and not as_json:
+    if screened and not as_json:
         stderr.print(wording.NOT_A_DIAGNOSIS)
     if unread:
         raise typer.Exit(1)
