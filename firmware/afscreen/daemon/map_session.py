@@ -159,10 +159,8 @@ class MapSession:
         return now.status, map_view.threats_of(now.status, judges_shape, _is_settled(start))
 
     def _check_for_gap(self, time_ms: int) -> None:
-        contact_ms, longest_s = (
-            self.memo.contact_ms,
-            self._context.settings.alarms.same_patient_after_s,
-        )
+        contact_ms = self.memo.contact_ms
+        longest_s = self._context.settings.alarms.same_patient_after_s
         if contact_ms is not None and time_ms - contact_ms > longest_s * 1000:
             raise _GapError
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from afscreen.daemon import gate
 from afscreen.daemon.ecg_watch import EcgWatch, memo_name
-from afscreen.daemon.job import Context, Handler, MonitorJob, describe_failure
+from afscreen.daemon.job import Context, Handler, MonitorJob
 from afscreen.daemon.journal import Journal
 from afscreen.daemon.monitor import new_session
 from afscreen.daemon.recorder import Contact
@@ -141,11 +141,7 @@ class RiskJob(MonitorJob):
             self._follow_run(self._run)
 
     def _follow_run(self, run: RiskRun) -> None:
-        try:
-            run.step()
-        except Exception as error:
-            self._finish(describe_failure(error))
-            return
+        run.step()
         outcome = run.outcome
         self._progress = replace(
             self._progress,
@@ -164,10 +160,8 @@ class RiskJob(MonitorJob):
         now_s, run = self._context.clock(), self._run
         time_s = run.time_s if run else watch.memo.time_s + now_s - self._stepped_at
         self._stepped_at = now_s
-        if (
-            self._context.timer() - self.renewed_s
-            > self._context.settings.alarms.same_patient_after_s
-        ):
+        longest_s = self._context.settings.alarms.same_patient_after_s
+        if self._context.timer() - self.renewed_s > longest_s:
             watch.memo.contact_s, self._contact = None, Contact()  # The daemon itself stood still.
         watch.step(time_s, self._is_touching())
         if run and watch.has_lost_patient:  # Whoever is touched next gets a session of their own.
