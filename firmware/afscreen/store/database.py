@@ -56,8 +56,10 @@ class Store:
 
     @property
     def device_id(self) -> str:
-        with self.reading() as db:
-            return str(db.execute("SELECT id FROM device").fetchone()[0])
+        """It can change while the store is open: see `identity.take_new_id`."""
+        with self._lock, suppress(sqlite3.Error):  # Once closed, it gives the last that it read.
+            self._read_device_id()
+        return self._device_id
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
@@ -126,6 +128,10 @@ class Store:
         if not settled:
             with self.writing() as db:
                 arrive(db, place)
+        self._read_device_id()
+
+    def _read_device_id(self) -> None:
+        self._device_id: str = self._db.execute("SELECT id FROM device").fetchone()[0]
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[None]:

@@ -11,7 +11,7 @@ from afscreen.store.columns import time_text
 from afscreen.store.database import Store, StoreError
 from afscreen.store.kinds import PARENT_TABLES
 from afscreen.store.live import is_running
-from afscreen.store.removal import delete_some, parts_of
+from afscreen.store.removal import delete_all, parts_of
 from afscreen.system import clock
 
 
@@ -91,7 +91,7 @@ def forget(db: sqlite3.Connection, record_ids: Iterable[str]) -> None:
             if code:
                 as_json = msgspec.json.encode(code).decode()
                 db.execute("DELETE FROM memos WHERE instr(value, ':' || ?)", (as_json,))
-            delete_some(db, table, record_id)
+            delete_all(db, table, record_id)
 
 
 def _table_of(db: sqlite3.Connection, record_id: str) -> str | None:

@@ -12,8 +12,6 @@ from afscreen.store.removal import delete_some
 #: Well above the 16 MB at which screens stop, and days of continuous monitoring.
 PRUNE_BELOW_BYTES = 64 << 20
 
-#: Rows to a transaction: few enough that its own log fits in the store's reserve.
-_STEP_ROWS = 100
 #: SQLite keeps no queue for its lock, so without a gap a screen could wait until pruning ended.
 _PAUSE_S = 0.03
 
@@ -58,9 +56,10 @@ def prune(store: Store, is_held: Callable[[Sequence[Entry]], bool]) -> int:
     while oldest := _next_to_go(store):
         with store.reading() as db:
             own = entries(db, _own_entries("?1"), oldest["record_id"])
+            [newest] = db.execute("SELECT max(sequence) FROM outbox").fetchone()
         if not is_held(own):
             break
-        deleted += _delete(store, oldest["kind"], oldest["record_id"], max(e.sequence for e in own))
+        deleted += _delete(store, oldest["kind"], oldest["record_id"], newest)
     return deleted
 
 
@@ -73,14 +72,14 @@ def _next_to_go(store: Store) -> sqlite3.Row | None:
     return min(rows, key=lambda row: row["sequence"], default=None)
 
 
-def _delete(store: Store, table: str, record_id: str, last_confirmed: int) -> bool:
+def _delete(store: Store, table: str, record_id: str, newest_then: int) -> bool:
     """False if it has gained a record since the server was asked. Each step checks that afresh."""
     done = False
     while not done:
         # Overwriting what is deleted would take as much room in the log as it frees.
         with store.with_pragma("secure_delete", "FAST"), store.writing() as db:
-            if entries(db, f"{_own_entries('?1')} AND +sequence > ?2", record_id, last_confirmed):
+            if entries(db, f"{_own_entries('?1')} AND sequence > ?2", record_id, newest_then):
                 return False
-            done = delete_some(db, table, record_id, _STEP_ROWS)
+            done = delete_some(db, table, record_id)
         time.sleep(_PAUSE_S)
     return True

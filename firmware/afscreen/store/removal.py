@@ -6,6 +6,10 @@ from afscreen.store.kinds import KIND_IN, PARENT_TABLES
 
 _PARENT_COLUMNS = {table: column for column, table in PARENT_TABLES.items()}
 
+#: A record's random id touches a page in each of two indexes. Other rows lie side by side.
+_STEP_RECORDS = 50
+_STEP_ROWS = 1000
+
 
 def parts_of(db: sqlite3.Connection, table: str) -> dict[str, str]:
     """Each table with rows that belong to a row of `table`, and the column that says so.
@@ -22,18 +26,23 @@ def parts_of(db: sqlite3.Connection, table: str) -> dict[str, str]:
     return {row["name"]: column for row in found}
 
 
-def delete_some(db: sqlite3.Connection, table: str, record_id: str, rows: int = -1) -> bool:
-    """Delete up to `rows` of a screen's or session's own, and then itself. True once it is gone."""
+def delete_all(db: sqlite3.Connection, table: str, record_id: str) -> None:
     for part, column in parts_of(db, table).items():
-        limit = -1 if part == "amendments" else rows
-        deleted = _delete(db, part, column, record_id, limit)
-        if limit > 0 and (rows := rows - deleted) == 0:
+        _delete(db, part, column, record_id)
+    _delete(db, table, "id", record_id)
+
+
+def delete_some(db: sqlite3.Connection, table: str, record_id: str) -> bool:
+    """One step of `delete_all`, whose log fits in the store's reserve. True once all is gone."""
+    for part, column in parts_of(db, table).items():
+        limit = _STEP_RECORDS if part in KIND_IN else _STEP_ROWS
+        if part != "amendments" and _delete(db, part, column, record_id, limit):
             return False
-    _delete(db, table, "id", record_id, -1)
+    delete_all(db, table, record_id)
     return True
 
 
-def _delete(db: sqlite3.Connection, table: str, column: str, value: str, limit: int) -> int:
+def _delete(db: sqlite3.Connection, table: str, column: str, value: str, limit: int = -1) -> int:
     chosen = f"FROM {table} WHERE {column} = :value LIMIT :limit"
     values = {"value": value, "limit": limit, "table": table}
     if table in KIND_IN:

@@ -25,7 +25,7 @@ from afscreen.store.kinds import KIND_IN, PARENT_TABLES, Kind, amending_sql
 from afscreen.store.mending import mend, nearly_equal
 from afscreen.store.records import add_records
 from afscreen.store.remains import is_id, remains
-from afscreen.store.removal import delete_some, parts_of
+from afscreen.store.removal import delete_all, parts_of
 from afscreen.store.replacing import install, set_aside_file, workshop
 from afscreen.store.rows import TABLES_WITH_CRC, insert, is_intact
 from afscreen.store.seals import enter, seal_of
@@ -199,10 +199,10 @@ class _Rebuild:
     def _adopt_orphans(self) -> None:
         """A lost session gets a stand-in with no patient. A lost screen's readings go too."""
         for screen_id in self._orphans("screens"):
-            delete_some(self._db, "screens", screen_id)
+            delete_all(self._db, "screens", screen_id)
         for session_id, tables in self._orphans("sessions").items():
             if not is_id(session_id):
-                delete_some(self._db, "sessions", session_id)
+                delete_all(self._db, "sessions", session_id)
                 continue
             stand_in = Session(
                 id=session_id,

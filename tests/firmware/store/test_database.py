@@ -47,6 +47,8 @@ def test_it_is_private_durable_and_keeps_its_id(path, tmp_path):
         assert one.device_id == again.device_id != other.device_id
         with one.reading() as db:
             assert db.execute("PRAGMA synchronous").fetchone()[0] == 2
+            assert one.device_id == again.device_id
+    assert one.device_id == again.device_id
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
 
 

@@ -6,7 +6,7 @@ import pytest
 from afscreen.store import outbox, prune
 from afscreen.store.kinds import KIND_IN
 from afscreen.store.risk import add_signal
-from tests.firmware.upload.stock import add_screens, monitor_records, save
+from tests.firmware.upload.stock import add_screens, every_kind, monitor_records, save
 from tests.records import sensor_capture
 
 
@@ -60,6 +60,18 @@ def test_the_oldest_go_first_and_no_more_than_need_be(store, card):
     assert kept(store) == ids(screens[deleted:], running)
     assert not kept(store) & ids(old)
     assert store.free_bytes() >= prune.PRUNE_BELOW_BYTES
+
+
+def test_a_screen_waits_for_its_reading_and_takes_it_along(store, card):
+    screen, *others = every_kind()
+    own = [record for record in others if getattr(record, "screen_id", None)]
+    save(store, screen, *own)
+    answer(store, [screen, *own[1:]])
+    assert not prune.wants_pruning(store)
+    answer(store, own[:1])
+    asked = []
+    assert prune.prune(store, lambda entries: asked.extend(entries) or True) == 1
+    assert ({entry.record_id for entry in asked}, kept(store)) == (ids([screen], own), set())
 
 
 def test_a_session_that_may_be_running_stays(store, card):

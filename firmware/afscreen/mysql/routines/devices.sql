@@ -78,8 +78,8 @@ BEGIN
     END IF;
 
     INSERT INTO lineage VALUES (p_device_id, v_family, p_place, IF(v_lender IS NULL, NULL, caller))
-    ON DUPLICATE KEY UPDATE
-        family = v_family, place = p_place, borrows = IF(v_lender IS NULL, NULL, caller);
+    ON DUPLICATE KEY UPDATE family = v_family, place = p_place,
+        borrows = IF(LEFT(caller, 4) != 'afd_', borrows, IF(v_lender IS NULL, NULL, caller));
     SET v_at = 1;
     WHILE v_at < CHAR_LENGTH(p_former_ids) DO
         INSERT IGNORE INTO lineage VALUES (SUBSTRING(p_former_ids, v_at, 32), v_family, '', NULL);
