@@ -100,9 +100,11 @@ class Store:
         return shutil.disk_usage(self.path.parent).free + spare
 
     def check(self) -> None:
-        """Read every page, and raise if one is damaged. `store.check` also checks each record."""
+        """Read every page and every record, and raise if one is damaged. It changes nothing."""
+        from afscreen.store.check import examine  # It is built on this module.
+
         with self.reading() as db:
-            if db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+            if examine(db).faults:
                 raise self.damaged()
 
     def damaged(self) -> StoreError:

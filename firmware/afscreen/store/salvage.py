@@ -11,7 +11,7 @@ from pathlib import Path
 from afscreen.records.amendment import Amendment
 from afscreen.records.monitoring import Monitor, Session
 from afscreen.store.amendments import next_revision
-from afscreen.store.check import examine, file_faults
+from afscreen.store.check import file_faults
 from afscreen.store.columns import Columns
 from afscreen.store.database import Store, connect, pragma
 from afscreen.store.erasure import forget
@@ -73,10 +73,11 @@ def salvage(path: Path) -> Salvage:
 
 def is_sound(path: Path) -> bool:
     try:
-        with Store(path) as store, store.reading() as db:
-            return not examine(db).faults
+        with Store(path) as store:
+            store.check()
     except StoreError:
         return False
+    return True
 
 
 def open_or_salvage(path: Path) -> Store:

@@ -88,6 +88,8 @@ def test_one_flipped_bit(path, truth, database, column, at, bit):
     with Store(path) as store:
         with pytest.raises(StoreError, match=VICTIM.id):
             load_screen(store, VICTIM.id)
+        with pytest.raises(StoreError, match="is damaged"):
+            store.check()
         assert upload(store, database) == len(truth[0]) - 1
         assert VICTIM.id in outbox.backlog(store).damage
         page = list_screens(store)
