@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import pydicom
 import wfdb
 
 from afscreen.recordings import open_recording, read_recording
@@ -33,7 +34,7 @@ def cpu_s(work: Callable[[], object]) -> float:
 
 def compare(name: str, ours: Callable[[], object], peer: str, theirs: Callable[[], object]) -> None:
     ours_s = cpu_s(ours)
-    print(f"{name}: {ours_s:.3f} s, {ours_s / cpu_s(theirs):.1f} times {peer}")
+    print(f"{name}: {ours_s:.3g} s, {ours_s / cpu_s(theirs):.1f} times {peer}")
 
 
 def write_wfdb(folder: Path, name: str, ecg_mv: np.ndarray, samples: int) -> str:
@@ -56,6 +57,24 @@ def main(folder: Path) -> None:
         lambda: read_recording(table),
         "numpy.loadtxt",
         lambda: np.loadtxt(table, delimiter=","),
+    )
+
+    packets = folder / "packets.csv"
+    rows = np.flatnonzero(np.repeat(np.random.default_rng(0).random(HOUR // 20) > 0.05, 20))
+    np.savetxt(packets, np.c_[rows // 20 * 80, ecg_mv[rows]], "%d,%.3f", header="ms,ecg_mv")
+    compare(
+        "An hour of CSV in packets, 5% lost",
+        lambda: read_recording(packets),
+        "numpy.loadtxt",
+        lambda: np.loadtxt(packets, delimiter=","),
+    )
+
+    cart = pydicom.examples.get_path("waveform")
+    compare(
+        "A 12-lead DICOM file",
+        lambda: read_recording(cart),
+        "pydicom",
+        lambda: pydicom.dcmread(cart).waveform_array(0),
     )
 
     fortnight = write_wfdb(folder, "fortnight", ecg_mv, FORTNIGHT)

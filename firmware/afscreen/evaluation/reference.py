@@ -31,7 +31,7 @@ def find_reference(folder: Path) -> Path | None:
 def patient_key(name: str) -> str:
     """The same for spellings that differ in case, spacing or the encoding of their letters."""
     folded = unicodedata.normalize("NFKC", name).casefold()
-    return " ".join("".join(c for c in folded if unicodedata.category(c) != "Cf").split())
+    return " ".join("".join(c for c in folded if c.isprintable() or c.isspace()).split())
 
 
 def read_reference(path: Path) -> list[Row]:

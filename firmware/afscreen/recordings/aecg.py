@@ -20,10 +20,11 @@ _S_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _MV_PER_NANOVOLT = 1e-6
 
 
-def read_aecg(source: Source) -> list[Opener]:
+def read_aecg(source: Source, encoding: str) -> list[Opener]:
+    """It is decoded here, as the parser knows no Asian code page. All that is used is ASCII."""
     with parsing("HL7 aECG file"):
         try:
-            root = ElementTree.fromstring(source.whole())
+            root = ElementTree.fromstring(source.whole().decode(encoding, "replace").strip())
         except DefusedXmlException:
             raise AfscreenError(
                 "it is XML that defines entities, which no aECG does: export it again"

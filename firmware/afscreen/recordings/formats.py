@@ -76,9 +76,9 @@ def recordings_in_file(source: Source) -> Sequence[Opener] | archive.Archive:
         from afscreen.recordings.dicom import read_dicom
 
         return read_dicom(source)
-    if source.path and (header := source.path.with_suffix(".hea")).is_file():
+    if source.path and (header := _wfdb_header(source.path)):
         marked = head.startswith((arrays.NUMPY_SIGNATURE, *archive.SIGNATURES))
-        if source.path.suffix in _WFDB_SUFFIXES or not (encoding or marked):
+        if source.path.suffix.lower() in _WFDB_SUFFIXES or not (encoding or marked):
             return wfdb_openers(header)
     if head.startswith(archive.SIGNATURES):
         return _zipped(source)
@@ -113,6 +113,10 @@ def is_ecg_format(head: bytes) -> bool:
     return _xml_root(start) == _AECG_ROOT or bool(list_cells.watch_export(start))
 
 
+def _wfdb_header(path: Path) -> Path | None:
+    return next(filter(Path.is_file, map(path.with_suffix, (".hea", ".HEA"))), None)
+
+
 def _decoded(head: bytes, encoding: str) -> str:
     return re.sub("\r\n?", "\n", plain(head.decode(encoding, "replace")))
 
@@ -143,7 +147,7 @@ def _textual(source: Source, encoding: str, start: str) -> Sequence[Opener]:
     if root == _AECG_ROOT:
         from afscreen.recordings.aecg import read_aecg
 
-        return read_aecg(source)
+        return read_aecg(source, encoding)
     if root is not None:
         raise AfscreenError(f"it is {_OTHER_XML.get(root, f'XML, but not HL7 aECG: {_CONVERT}')}")
     if json_file.is_json(start):

@@ -9,11 +9,14 @@ from afscreen.recordings.nested import recordings_among
 from afscreen.recordings.source import Source
 from afscreen.recordings.text.lines import whole_text
 
+#: A comment, or a fence that was copied with it.
+_ASIDE = re.compile(r"^[ \t]*(//|#|```).*", re.MULTILINE)
 _NEXT_VALUE = re.compile(r"[^\s,]")
 
 
 def is_json(start: str) -> bool:
     """A line of JSON above plain samples is only a preamble, and one flat list is one long row."""
+    start = _ASIDE.sub("", start)
     if not re.match(r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)', start):
         return False
     try:
@@ -24,7 +27,7 @@ def is_json(start: str) -> bool:
 
 
 def read_json(source: Source, encoding: str) -> list[Opener]:
-    text = whole_text(source, encoding).strip()
+    text = _ASIDE.sub("", whole_text(source, encoding)).strip()
     values: list[object] = []
     decoder, position = json.JSONDecoder(), 0
     while position < len(text):

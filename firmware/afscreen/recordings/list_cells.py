@@ -4,7 +4,9 @@ Withings and Fitbit put a recording in each such cell, and Bluetooth loggers a p
 """
 
 import csv
+import io
 import re
+from collections.abc import Sequence
 
 from afscreen.errors import AfscreenError
 from afscreen.recordings.channel import Floats, Opener
@@ -22,6 +24,7 @@ _LIST_START = re.compile(
     rf'[,;\t] ?(?:"?\[\s*{_NUMBER}{_NEXT}|"(?!{_THOUSANDS}){_NUMBER}(?:{_NEXT}){{3}})'
 )
 _LIST = re.compile(r'"?\[([^\[\]"]*)\]"?|"((?:[-+\d.eE]++[ ,;]\s*+){3}[^"]*)"')
+_BARE_LIST = re.compile(rf"(?<![^;\t\n]){_NUMBER}(?:,{_NUMBER}){{8,}}+(?![^;\t\n])")
 #: By a name that only its header has.
 _WATCHES = {"waveformsamples": "Fitbit CSV", "wearposition": "Withings CSV"}
 #: Stands for a list while the rest of its row is split. Text never holds it.
@@ -41,10 +44,10 @@ def watch_export(start: str) -> str | None:
 
 
 def read_list_cells(source: Source, encoding: str) -> list[Opener]:
-    text = whole_text(source, encoding)
-    first = _LIST_START.search(text)
-    body_start = text.rfind("\n", 0, first.start()) + 1 if first else len(text)
-    above = [line for line in text[:body_start].splitlines() if line.strip(' \t,;"')]
+    lines = [line for line in whole_text(source, encoding).split("\n") if line.strip(' \t,;"')]
+    header, start = _header(lines)
+    first = _LIST_START.search(lines[start]) if start < len(lines) else None
+    delimiter = max(",;\t", key=header.count) if header or not first else first[0][0]
     lists: list[str] = []
 
     def set_aside(match: re.Match[str]) -> str:
@@ -57,24 +60,35 @@ def read_list_cells(source: Source, encoding: str) -> list[Opener]:
         number = re.fullmatch(rf"{_SET_ASIDE}(\d+)\s*", cell)
         return _samples(lists[int(number[1])]) if number else cell.strip()
 
-    body = _LIST.sub(set_aside, text[body_start:])
+    body = "\n".join(lines[start:])
+    if delimiter != ",":  # A spreadsheet then leaves the quotes out.
+        body = _BARE_LIST.sub(r'"\g<0>"', body)
+    body = _LIST.sub(set_aside, body)
     if _LIST_START.search(body):
         raise AfscreenError("one of its lists of samples is cut short: export it again")
-    delimiter = first[0][0] if first else ","
     try:
-        headers, rows = (
-            list(filter(any, csv.reader(lines, delimiter=delimiter, skipinitialspace=True)))
-            for lines in (above, body.splitlines())
+        names, *rows = csv.reader(
+            io.StringIO(f"{header}\n{body}"), delimiter=delimiter, skipinitialspace=True
         )
     except csv.Error as error:
         raise AfscreenError(f"it is a damaged table ({error}): export it again") from None
-    width = len(rows[0]) if rows else 0
-    fitting = (
-        row for row in reversed(headers) if len(row) >= width and not any(map(is_value, row))
-    )
-    names = next(fitting, None) or ["time", *map(str, range(1, width))]
-    records = [dict(zip(map(str.strip, names), map(value, row), strict=False)) for row in rows]
-    return recordings_among(watch_export(" ".join(names)) or "text", records)
+    names = [name.strip() for name in names] or ["time", *"123456789"]
+    records = [dict(zip(names, map(value, row), strict=False)) for row in rows]
+    return recordings_among(watch_export(header) or "text", records)
+
+
+def _header(lines: Sequence[str]) -> tuple[str, int]:
+    """The header, which is empty if there is none, and the index of the first row."""
+    header = ""
+    for index, line in enumerate(lines):
+        if _LIST_START.search(line):
+            return header, index
+        if watch_export(line):
+            return line, index + 1
+        cells = re.split("[,;\t]", line)
+        if len(cells) > 1 and not any(map(is_value, cells)):
+            header = line
+    return header, len(lines)
 
 
 def _samples(listed: str) -> Floats:

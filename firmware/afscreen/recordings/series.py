@@ -146,8 +146,9 @@ def _amount(value: object) -> float | None:
     """A positive number, which may be written as text."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
-    if isinstance(value, str) and (match := re.fullmatch(r"([\d.]+) ?(hz)?", value, re.I)):
-        value = float(match[1]) if match[1].count(".") < 2 and is_number(match[1]) else None
+    if isinstance(value, str):
+        cell = value.casefold().removesuffix("hz").strip()
+        value = Notation.of([cell]).read([cell])[0].item() if is_number(cell) else None
     if isinstance(value, int | float | np.number) and not isinstance(value, bool):
         return float(value) if 0 < float(value) < np.inf else None
     return None

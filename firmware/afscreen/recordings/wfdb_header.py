@@ -1,5 +1,6 @@
 """Mending the WFDB headers that are common in the wild, but that wfdb refuses or misreads."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,7 +45,9 @@ class Header:
             raise AfscreenError(
                 "it is too large for a WFDB header: check that it is the right file"
             )
-        content = path.read_bytes().decode("utf-8-sig", "replace")
+        raw = path.read_bytes()
+        wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        content = raw.decode("utf-16" if wide else "utf-8-sig", "replace")
         text = re.sub(r"/[^\0-\x7f]+V", "/uV", content)  # wfdb drops the micro sign, leaving volts.
         filled = [line.strip() for line in text.splitlines() if line.strip()]
         first, *lines = [line for line in filled if not line.startswith("#")] or [""]
@@ -54,6 +57,8 @@ class Header:
         )
         plain = in_segments or (
             text == content
+            and not wide
+            and path.suffix == ".hea"
             and 0 < len(record) <= _NEEDED_FIELDS
             and bool(_PLAIN_NAME.fullmatch(record[0]))
             and all(_PLAIN_FILE.fullmatch(line.split()[0]) for line in lines)

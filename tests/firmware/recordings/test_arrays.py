@@ -74,6 +74,14 @@ def test_a_bare_list_with_a_missing_sample(read, indent):
     assert_allclose(recording.ecg_mv, np.where(np.arange(ECG.size) == 9, np.nan, ECG))
 
 
+@pytest.mark.parametrize("indent", [None, 1])
+def test_arrays_in_what_is_nearly_json_are_never_joined(read, indent):
+    content = json.dumps({"I": MV, "II": PULSE}, indent=indent)
+    assert_allclose(read(f"// exported\n```json\n{content}\n```", fs=250).ecg_mv, ECG)
+    with pytest.raises(AfscreenError, match="several arrays"):
+        read(f"var leads = {content}", fs=250)
+
+
 def test_a_line_of_json_above_plain_samples_is_a_preamble(read):
     assert_allclose(read(['{"fs": 250}', *MV]).ecg_mv, ECG)
 

@@ -119,6 +119,12 @@ def test_wfdb_headers_as_they_are_found(tmp_path, monkeypatch, header):
     assert_allclose(recording.ecg_mv, ECG)
 
 
+def test_a_wfdb_header_saved_on_windows(tmp_path):
+    header = write_raw_wfdb(tmp_path).with_suffix(".hea")
+    header.rename(tmp_path / "REC.HEA").write_text("rec 1 250\nrec.dat 16 1000", "utf-16")
+    assert_allclose(read_recording(tmp_path / "REC.HEA").ecg_mv, ECG)
+
+
 def test_a_wfdb_header_names_no_file_outside_its_folder(tmp_path):
     write_raw_wfdb(tmp_path)
     (tmp_path / "in").mkdir()

@@ -80,12 +80,13 @@ def test_damaged_dicom_is_read_or_refused(read, changes):
         assert 99 <= read(bytes(content)).fs <= 2020
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "shift_jis"])
 @pytest.mark.parametrize("increment", ['value="0.002" unit="s"', 'value="2" unit="ms"'])
 def test_aecg_gives_the_rhythm_and_not_the_median_beat(read, encoding, increment):
     derived = aecg_series({"I": ECG[:3000] * 2}, tag="derivedSeries")
     series = aecg_series({"AVR": -ECG, "I": ECG}, increment, f"<derivation>{derived}</derivation>")
-    content = aecg(series).encode(encoding)
+    content = aecg(series).replace("?>", f' encoding="{encoding}"?>').replace("Doe", "山田")
+    content = content.encode(encoding)
     recording = read(content)
     assert (recording.fs, recording.choices.leads) == (500, ("aVR", "I"))
     assert_allclose(recording.ecg_mv, ECG, atol=0.0013)

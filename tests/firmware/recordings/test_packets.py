@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from afscreen import AfscreenError
+from afscreen import AfscreenError, screen
+from afscreen.recordings import open_recording
 from afscreen.recordings.text import lines as text_lines
 from tests.firmware.recordings.samples import counts, ecg, stamp, table
 
@@ -34,6 +35,7 @@ LAYOUTS = {
     "once": lambda rows: ["ms,ecg_uv", *(f"{ms}," + joined(uvs, "\n,") for ms, uvs in rows)],
     "row": lambda rows: [f"{ms},{joined(uvs)}" for ms, uvs in rows],
     "named row": lambda rows: ["time;n;samples", *(f"{ms};7;{joined(u, ';')}" for ms, u in rows)],
+    "noted row": lambda rows: [f"{ms},{joined(uvs)},72,ok" for ms, uvs in rows],
     "cell": lambda rows: ["timestamp,ecg", *(f'{ms},"{uvs}"' for ms, uvs in rows)],
     "bare cell": lambda rows: ["Polar H10", *(f"{ms};{uvs}" for ms, uvs in rows)],
     "json": lambda rows: json.dumps([{"ecg": {"Timestamp": ms, "Samples": u}} for ms, u in rows]),
@@ -97,6 +99,25 @@ def test_a_whole_second_that_is_short_of_rows_is_missing(read):
     recording = read(table([stamp(row // 250)[:8] for row in kept], ecg_mv[kept]))
     ecg_mv[2500:2750] = np.nan
     assert_allclose(recording.ecg_mv, ecg_mv)
+
+
+def test_losses_that_the_stamps_are_too_rough_to_place_are_warned_of(read):
+    arrived, _ = packets(250, 2, 0.05)
+    due_ms = np.array([4 * start for start, _ in arrived])
+    late_ms = np.maximum.accumulate(due_ms + np.random.default_rng(1).integers(0, 40, due_ms.size))
+    recording = read(LAYOUTS["repeated"](zip(late_ms, (u for _, u in arrived), strict=True)))
+    assert "lost" in recording.choices.warnings[0]
+
+
+def test_real_sinus_rhythm_with_lost_packets_is_not_af(read, dataset):
+    folder = dataset("mitdb")
+    for record in ("100", "101", "103"):
+        (header,) = folder.rglob(f"{record}.hea")
+        microvolts = np.rint(next(open_recording(header).blocks)[3600 : 3600 * 4] * 1000)
+        rows = np.flatnonzero(np.repeat(np.random.default_rng(0).random(450) > 0.05, 24))
+        recording = read(table(rows // 24 * 24 / 360, microvolts[rows], header="time_s,ecg_uv"))
+        assert recording.fs == 360
+        assert screen(recording.ecg_mv, recording.fs).verdict != "af"
 
 
 def test_a_packet_that_came_twice_is_warned_of(read):

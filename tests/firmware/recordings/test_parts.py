@@ -1,5 +1,6 @@
 """Files with several recordings: the exports of Apple Health, Withings and Fitbit."""
 
+import csv
 import zipfile
 
 import pytest
@@ -62,6 +63,16 @@ def test_withings_has_a_recording_on_each_row(tmp_path):
     assert (recording.fs, recording.choices.format) == (300, "Withings CSV")
     assert_allclose(recording.ecg_mv, -ecg(300))
     assert "Jane" not in repr(recording)
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_withings_as_a_spreadsheet_saves_it(read, delimiter):
+    rows = [
+        delimiter.join(reversed(row)) for row in csv.reader(withings_csv(ecg(300)).splitlines())
+    ]
+    recording = read(["My watch", *rows])
+    assert recording.fs == 300
+    assert_allclose(recording.ecg_mv, ecg(300))
 
 
 @pytest.mark.parametrize("between", ["  ", ",", ", "])

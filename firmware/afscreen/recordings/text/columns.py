@@ -21,6 +21,7 @@ _SURVEY_ROWS = 5000
 _NOTATION_ROWS = 1200
 #: Enough for a minute at 1,000 Hz, to see what a column looks like.
 _START_ROWS = 60_000
+_OPENS_ARRAY = re.compile(r"""(["'\w] ?[:=]|^)\s*\[\s*[-\d.]*$""")
 _GARBLED = "\ufffd"
 
 
@@ -108,6 +109,8 @@ class Columns:
         columns = {index: self._column(rows, index) for index in wanted}
         garbled, end = columns[wanted[0]][1], len(rows)
         if garbled:
+            if any(_OPENS_ARRAY.search(lines[kept[row]]) for row in garbled if row):
+                raise AfscreenError("it has several arrays, which are not one signal: save one")
             self._forgive(len(garbled), len(rows), self._line + kept[garbled[0]])
         while garbled and garbled.pop() == end - 1:  # A footer is not a missing sample.
             end -= 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Self
 
 import numpy as np
@@ -16,18 +17,19 @@ from afscreen.recordings.text.timeline import rises
 #: Enough rows to see which way the samples run.
 _MIN_ROWS = 8
 _SURVEY_ROWS = 300
-#: A stamp, a second clock, a packet number and a length.
-_MAX_LEADING = 4
+#: A stamp, a second clock, a packet number and a length; or a heart rate and a note.
+_MAX_AROUND = 4
 #: Along the rows, steps must be this much smaller than down the columns.
 _SMOOTHER = 0.7
 
 
 @dataclass(frozen=True)
 class PacketRows:
-    """The first `leading` cells of a row are about its packet, and the rest are samples."""
+    """A row's `leading` and `trailing` cells are about its packet, and the rest are samples."""
 
     split: Splitter
     leading: int
+    trailing: int
 
     @classmethod
     def of(cls, lines: Sequence[str]) -> Self | None:
@@ -43,14 +45,18 @@ class PacketRows:
         if width < 2:
             return None
         columns = [_numbers([row[index] for row in rows]) for index in range(width)]
-        leading = leading_columns(columns, _numbers([row[-1] for row in rows]))
+        ends = [
+            _numbers([row[-1 - back] for row in rows]) for back in range(min(width, _MAX_AROUND))
+        ]
+        trailing = _trailing_columns(columns, ends)
+        leading = leading_columns(columns[: width - trailing], ends[trailing])
         if leading is None:
             return None
         if not any(np.nanmax(column) > np.nanmin(column) for column in columns[:leading]):
             if len(rows) < _SURVEY_ROWS // 4:
                 return None
             raise along_rows()
-        return cls(split, leading)
+        return cls(split, leading, trailing)
 
     def rows(self, batches: Iterator[list[str]]) -> Iterator[list[str]]:
         """A line for each sample, with its packet's cells."""
@@ -64,14 +70,12 @@ class PacketRows:
         about, samples = "\t".join(cells[: self.leading]), cells[self.leading :]
         if not is_value(cells[0]):
             return ["\t".join(cells)]  # A header, which names the samples by their first.
-        return [f"{about}\t{sample}" for sample in samples]
+        return [f"{about}\t{sample}" for sample in samples[: len(samples) - self.trailing]]
 
 
 def leading_columns(columns: Sequence[Floats], lasts: Floats) -> int | None:
     """How many come before the samples, if those run along the rows. `lasts` end each row."""
-    leading = 0
-    while leading < min(len(columns), _MAX_LEADING) and _is_about_packet(columns[leading]):
-        leading += 1
+    leading = _about_packet(columns)
     along = len(columns) - leading > 1 and _runs_along(np.array(columns[leading:]).T, lasts)
     return leading if along else None
 
@@ -89,6 +93,19 @@ def _cells(split: Splitter, line: str) -> list[str]:
 
 def _numbers(cells: Sequence[str]) -> Floats:
     return Notation.of(cells).read(cells)[0]
+
+
+def _about_packet(columns: Sequence[Floats]) -> int:
+    return len(list(takewhile(_is_about_packet, columns[:_MAX_AROUND])))
+
+
+def _trailing_columns(columns: Sequence[Floats], ends: Sequence[Floats]) -> int:
+    """The last sample is the one of a row's last cells that the next row carries on from."""
+    firsts = columns[min(_about_packet(columns), len(columns) - 1)][1:]
+    steps = (np.abs(firsts - end[:-1]) for end in ends)
+    usual = [np.nanmean(step) if np.isfinite(step).mean() > 0.5 else np.inf for step in steps]
+    # Mains hum can bring an earlier sample a little nearer than the last.
+    return next(back for back, step in enumerate(usual) if step <= 2 * min(usual))
 
 
 def _is_about_packet(column: Floats) -> bool:

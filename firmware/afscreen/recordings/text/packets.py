@@ -30,7 +30,7 @@ _ROUNDING_SAMPLES = 1.5
 #: Lateness that grows by less than this share of the time gone by is the clocks' drift.
 _DRIFT = 0.02
 #: A slip shorter than this is within a normal rhythm's own variation.
-_HARMLESS_SLIP_S = 0.04
+_HARMLESS_SLIP_S = 0.018
 #: Packets are of one size if this share of them is.
 _REGULAR_SHARE = 0.9
 #: Of two readings of the stamps, the one with more losses must fit this much better.
@@ -134,17 +134,24 @@ class _Reading:
         self._doubt_s = max(_ROUNDING_SAMPLES * step_s, 2 * self._jitter_s)
         if packets.regular:
             most_of_packet_s = 0.6 * packets.usual_size * step_s
-            self._doubt_s = min(self._doubt_s, max(most_of_packet_s, _HARMLESS_SLIP_S))
+            self._doubt_s = min(self._doubt_s, max(most_of_packet_s, 2 * _HARMLESS_SLIP_S))
         least_s = max(self._doubt_s, least_lost * step_s)
         self.lost = self._losses(floor_s, least_s)
 
         late_s -= np.cumsum(self.lost) * step_s
-        floor_s = self._floor(late_s)
-        self.misfit_s = float(np.mean(late_s - floor_s))
-        slips_s = np.diff(floor_s[: -self._horizon // 2 : self._horizon // 2])
-        self.wanders = slips_s.size > 2 and bool(
-            np.abs(slips_s - np.median(slips_s)).max() > max(_HARMLESS_SLIP_S, least_s)
-        )
+        self.misfit_s = float(np.mean(late_s - self._floor(late_s)))
+        self.wanders = self._wanders(late_s, least_lost * step_s)
+
+    def _wanders(self, late_s: Floats, ignored_s: float) -> bool:
+        """Whether the least lateness slips between stretches by more than chance would have it."""
+        packets = max(self._horizon, round(_CATCH_UP_S / np.diff(self._packets.times_s).mean()))
+        stretches = late_s[: late_s.size // packets * packets].reshape(-1, packets)
+        if len(stretches) < 3:
+            return False
+        slips_s = np.diff(stretches.min(axis=1))
+        chance_s = min(self._doubt_s, self._jitter_s * _CATCH_UP_PACKETS[0] / packets)
+        limit_s = max(_HARMLESS_SLIP_S, chance_s, ignored_s)
+        return bool(np.abs(slips_s - np.median(slips_s)).max() > limit_s)
 
     def _floor(self, late_s: Floats) -> Floats:
         """The least lateness of each packet and of those that follow soon after."""
@@ -178,7 +185,9 @@ class _Reading:
         return whole if whole and near and self._packets.regular else round(rise_s / self.step_s)
 
 
-def packet_step_s(times_s: Floats, values: Floats, stated_fs: float | None) -> float | None:
+def packet_step_s(
+    times_s: Floats, values: Floats, stated_fs: float | None, warnings: list[str]
+) -> float | None:
     """The time between samples, which lost packets do not lengthen. None if it cannot be told."""
     in_order(times_s[np.isfinite(times_s)])
     packets = _Packets.of(times_s, values, rough_step(times_s))
@@ -200,7 +209,11 @@ def packet_step_s(times_s: Floats, values: Floats, stated_fs: float | None) -> f
     for rates_hz in ([stated_fs] if stated_fs else [], _USUAL_RATES_HZ):
         if len(fitting := [r for r in (overall, piecewise) if _is_one_of(r, rates_hz)]) == 1:
             return fitting[0].step_s
-    return (piecewise if piecewise.misfit_s < _BETTER_FIT * overall.misfit_s else overall).step_s
+    if piecewise.misfit_s < _BETTER_FIT * overall.misfit_s:
+        return piecewise.step_s
+    if abs(overall.step_s / piecewise.step_s - 1) > _DRIFT:
+        warn_once(warnings, _WANDER)
+    return overall.step_s
 
 
 def _is_one_of(reading: _Reading, rates_hz: Sequence[float]) -> bool:

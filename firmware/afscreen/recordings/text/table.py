@@ -202,7 +202,10 @@ def _evenly(
     timed: Timed = counter.fill(rows, warnings) if counter else (row[1:] for row in rows)
     times_s, values = start = next(timed)
     timed = chain([start], timed)
-    step_s = packet_step_s(times_s, values, fs) if packeted else sample_step_s(times_s, values)
+    if packeted:
+        step_s = packet_step_s(times_s, values, fs, warnings)
+    else:
+        step_s = sample_step_s(times_s, values)
     if not step_s:
         return (values for _, values in timed), None
     timed_fs = rate_of(step_s, values.size)
