@@ -110,10 +110,10 @@ def test_losses_that_the_stamps_are_too_rough_to_place_are_warned_of(read):
 
 
 def test_real_sinus_rhythm_with_lost_packets_is_not_af(read, dataset):
-    folder = dataset("mitdb")
-    for record in ("100", "101", "103"):
-        (header,) = folder.rglob(f"{record}.hea")
-        microvolts = np.rint(next(open_recording(header).blocks)[3600 : 3600 * 4] * 1000)
+    for record in ("101", "112", "115"):
+        microvolts = np.rint(
+            next(open_recording(dataset("mitdb") / record).blocks)[3600 : 3600 * 4] * 1000
+        )
         rows = np.flatnonzero(np.repeat(np.random.default_rng(0).random(450) > 0.05, 24))
         recording = read(table(rows // 24 * 24 / 360, microvolts[rows], header="time_s,ecg_uv"))
         assert recording.fs == 360

@@ -31,6 +31,7 @@ _ROUNDING_SAMPLES = 1.5
 _DRIFT = 0.02
 #: A slip shorter than this is within a normal rhythm's own variation.
 _HARMLESS_SLIP_S = 0.018
+_LONG_PACKET_S = _CATCH_UP_S / _CATCH_UP_PACKETS[0]
 #: Packets are of one size if this share of them is.
 _REGULAR_SHARE = 0.9
 #: Of two readings of the stamps, the one with more losses must fit this much better.
@@ -145,6 +146,9 @@ class _Reading:
     def _wanders(self, late_s: Floats, ignored_s: float) -> bool:
         """Whether the least lateness slips between stretches by more than chance would have it."""
         packets = max(self._horizon, round(_CATCH_UP_S / np.diff(self._packets.times_s).mean()))
+        packet_s = self._packets.usual_size * self.step_s
+        if self._packets.regular and _LONG_PACKET_S < packet_s < 2 * self._jitter_s:
+            return True  # There are too few of them to tell a loss from a delay.
         stretches = late_s[: late_s.size // packets * packets].reshape(-1, packets)
         if len(stretches) < 3:
             return False
