@@ -33,7 +33,7 @@ MOVED = {
     "afscreen_ui.demo_strip": "afscreen_ui.overlays.demo_strip",
     "afscreen_ui.device": "afscreen_ui.toolkit.device",
     "afscreen_ui.display": "afscreen_ui.runtime.display",
-    "afscreen_ui.header": "afscreen_ui.overlays.header",
+    "afscreen_ui.header": "afscreen_ui.parts.header",
     "afscreen_ui.idle": "afscreen_ui.runtime.idle",
     "afscreen_ui.keyboard": "afscreen_ui.toolkit.keyboard",
     "afscreen_ui.live": "afscreen_ui.parts.live",

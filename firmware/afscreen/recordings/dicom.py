@@ -12,7 +12,7 @@ import numpy as np
 import pydicom
 from numpy.typing import NDArray
 from pydicom.uid import DeflatedExplicitVRLittleEndian
-from pydicom.waveforms import multiplex_array
+from pydicom.waveforms.numpy_handler import multiplex_array
 
 from afscreen.recordings.channel import Floats, Opener, in_blocks
 from afscreen.recordings.leads import Lead

@@ -211,9 +211,9 @@ def _records(records: Sequence[Mapping[str, Any]], place: Place) -> Iterator[Ser
         for index, record in enumerate(records):
             yield from walk(record, replace(place, recording=(*place.recording, index)))
     else:
-        for lists, rows in shapes.items():
+        for paths, rows in shapes.items():
             informed = _informed(place, {path[-1]: value for path, value in rows[0].items()})
-            yield from _packets(rows, lists, informed) if lists else _fields(rows, informed)
+            yield from _packets(rows, paths, informed) if paths else _fields(rows, informed)
 
 
 def _are_recordings(first: Mapping[str, Any], longest: int, place: Place) -> bool:

@@ -31,7 +31,7 @@ def read_workbook(source: Source) -> list[Opener]:
     with parsing(_KIND), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(source.whole()), read_only=True, data_only=True)
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some writers state them wrongly.
+            sheet.reset_dimensions()  # Some writers state them wrongly.
         sheets = [sheet for sheet in book.worksheets if _holds_samples(sheet)]
     if not sheets:
         raise AfscreenError(f"it is an {_KIND} with no column of samples: check the file")

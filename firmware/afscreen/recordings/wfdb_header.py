@@ -92,7 +92,7 @@ class Header:
         """Beside the header, or in a folder below it. A header may name no file elsewhere."""
         named = PurePosixPath(name.replace("\\", "/"))
         below = [] if named.is_absolute() or ".." in named.parts else [named]
-        for place in (*below, named.name):
+        for place in (*below, PurePosixPath(named.name)):
             if (self.path.parent / place).is_file():
                 return self.path.parent / place
         raise signal_file_missing(named.name)

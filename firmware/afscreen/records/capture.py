@@ -81,4 +81,4 @@ def _is_wild(values_mv: NDArray[np.float64]) -> NDArray[np.bool_]:
         return np.zeros(values_mv.size, np.bool_)
     low, high = np.percentile(values_mv, [10, 90]).tolist()
     reach_mv = max(finest_range_mv, _WILD_SPANS * (high - low))
-    return np.logical_or(values_mv < low - reach_mv, values_mv > high + reach_mv)
+    return np.asarray((values_mv < low - reach_mv) | (values_mv > high + reach_mv))

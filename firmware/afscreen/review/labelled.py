@@ -1,6 +1,5 @@
 """Reviewed screens as a labelled folder, which `evaluate`, `tune` and `train` read."""
 
-import hmac
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from afscreen.errors import AfscreenError
 from afscreen.export.wfdb_record import signal_files
+from afscreen.review.pseudonyms import stand_in
 from afscreen.review.repository import DamagedRecordError, Judged, Repository
 
 
@@ -57,9 +57,3 @@ def write_labelled_folder(
         for file in sorted(draft.iterdir(), reverse=True):  # The records come before their list.
             file.rename(folder / file.name)
     return Written(len(lines), len(patients), left_out)
-
-
-def stand_in(key: bytes, patient: str) -> str:
-    """A name for a patient from which their code can't be worked out without the source's key."""
-    digest = hmac.new(key, patient.encode(errors="surrogateescape"), "sha256").hexdigest()
-    return f"p{digest[:16]}"  # The letter keeps a spreadsheet from taking it for a number.

@@ -11,8 +11,8 @@ from afscreen.mysql import Address, connect
 from afscreen.mysql.accounts import DEVICE_PREFIX, add_review_account
 from afscreen.mysql.address import URL_VARIABLE
 from afscreen.mysql.setup import check_schema
-from afscreen.review.queries.on_server import ServerRepository
-from afscreen.review.queries.on_store import StoreRepository
+from afscreen.review.backends.on_server import ServerRepository
+from afscreen.review.backends.on_store import StoreRepository
 from afscreen.review.repository import Repository
 from afscreen.settings import load_settings
 from afscreen.store import Store

@@ -5,10 +5,11 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from afscreen.store.check import Findings, examine, mark_findings
+from afscreen.store.check import mark_findings
 from afscreen.store.database import Store, connect, plain_errors, schema_version
 from afscreen.store.erasure import forget
 from afscreen.store.errors import DamagedStoreError, StoreError
+from afscreen.store.examination import Findings, examine
 from afscreen.store.remains import remains
 from afscreen.store.replacing import install, log_of, scratch_beside, set_aside_file, workshop
 from afscreen.store.rows import insert

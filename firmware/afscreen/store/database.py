@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Self
 
 from afscreen.store import upgrade
-from afscreen.store.errors import DamagedStoreError
+from afscreen.store.errors import DamagedStoreError, is_damage, primary_code
 from afscreen.store.errors import StoreError as StoreError
+from afscreen.store.examination import examine
 from afscreen.store.identity import arrive, is_settled, place_of
 from afscreen.store.reserve import using_reserve
 
@@ -101,8 +102,6 @@ class Store:
 
     def check(self) -> None:
         """Read every page and every record, and raise if one is damaged. It changes nothing."""
-        from afscreen.store.check import examine  # It is built on this module.
-
         with self.reading() as db:
             if examine(db).faults:
                 raise self.damaged()
@@ -210,7 +209,7 @@ def plain_errors(path: Path) -> Iterator[None]:
     except sqlite3.DatabaseError as error:
         if is_damage(error):
             raise _damaged(path) from error
-        match _primary_code(error):
+        match primary_code(error):
             case sqlite3.SQLITE_FULL:
                 message = f"The disk that holds {path} is full. Free some space."
             case sqlite3.SQLITE_BUSY:
@@ -223,18 +222,8 @@ def plain_errors(path: Path) -> Iterator[None]:
         raise StoreError(message) from error
 
 
-def is_damage(error: sqlite3.Error) -> bool:
-    """A damaged schema shows as a plain error in a statement that is right."""
-    is_schema = str(error).startswith(("no such ", "unsupported file format", "Could not decode"))
-    return is_schema or _primary_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-
-
 def pragma(db: sqlite3.Connection, name: str) -> int:
     return int(db.execute(f"PRAGMA {name}").fetchone()[0])
-
-
-def _primary_code(error: sqlite3.Error) -> int:
-    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
 
 
 def _damaged(path: Path) -> DamagedStoreError:

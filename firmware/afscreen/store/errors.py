@@ -1,5 +1,7 @@
 """What can go wrong with a store."""
 
+import sqlite3
+
 from afscreen.errors import AfscreenError
 
 
@@ -20,3 +22,13 @@ class DamagedRecordError(StoreError):
 
 class InvalidRecordError(AfscreenError):
     """A record can't be saved, because a value is out of its limits."""
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    """A damaged schema shows as a plain error in a statement that is right."""
+    is_schema = str(error).startswith(("no such ", "unsupported file format", "Could not decode"))
+    return is_schema or primary_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def primary_code(error: sqlite3.Error) -> int:
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF

@@ -183,7 +183,7 @@ KINDS = (
     ),
 )
 
-KIND_OF: Mapping[type[AnyRecord], Kind] = {kind.record: kind for kind in KINDS}
+KIND_OF: Mapping[type, Kind] = {kind.record: kind for kind in KINDS}
 KIND_IN: Mapping[str, Kind] = {kind.table: kind for kind in KINDS}
 
 

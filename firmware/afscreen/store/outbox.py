@@ -10,7 +10,8 @@ from afscreen.store.columns import Row
 from afscreen.store.database import Store
 from afscreen.store.kinds import KIND_IN, KINDS, DamagedRecordError, Kind
 from afscreen.store.memos import read_memo, write_memo
-from afscreen.store.records import set_aside, sound_row
+from afscreen.store.records import set_aside
+from afscreen.store.seals import sound_row
 from afscreen.system import clock
 
 #: Records to each sync of the card. After a crash, at most this many are sent again.

@@ -8,7 +8,7 @@ from typing import Any
 
 from afscreen.errors import AfscreenError
 from afscreen.store.columns import Row
-from afscreen.store.database import Store, StoreError, is_damage
+from afscreen.store.database import Store, StoreError
 from afscreen.store.kinds import (
     KIND_OF,
     AnyRecord,
@@ -18,7 +18,7 @@ from afscreen.store.kinds import (
     amending_sql,
 )
 from afscreen.store.rows import insert
-from afscreen.store.seals import enter, select_sealed, unseal
+from afscreen.store.seals import enter, mark_damaged, select_sealed, unseal
 
 log = logging.getLogger(__name__)
 
@@ -71,22 +71,6 @@ def load_records(store: Store, record: type[RecordT], clauses: str, *values: Any
     return sound
 
 
-def sound_row(db: sqlite3.Connection, kind: Kind, record_id: str) -> Row:
-    """The row of a record that the outbox lists. Raises DamagedRecordError."""
-    try:
-        found = db.execute(
-            f"{select_sealed(kind)} WHERE r.id = CAST(? AS TEXT)", (_as_stored(record_id),)
-        ).fetchone()
-        if found is None:
-            raise DamagedRecordError(kind.noun, record_id, "it is missing")
-        unseal(db, kind, row := dict(found))
-    except sqlite3.DatabaseError as error:
-        if not is_damage(error):
-            raise
-        raise DamagedRecordError(kind.noun, record_id, "its page can't be read") from None
-    return row
-
-
 def set_aside(store: Store, kind: Kind, damaged: Iterable[tuple[str, AfscreenError]]) -> None:
     """Mark records, by id, so that they are neither listed, uploaded nor pruned."""
     for record_id, error in damaged:
@@ -95,23 +79,9 @@ def set_aside(store: Store, kind: Kind, damaged: Iterable[tuple[str, AfscreenErr
             mark_damaged(db, kind, record_id, str(error))
 
 
-def mark_damaged(db: sqlite3.Connection, kind: Kind, record_id: str, fault: str) -> None:
-    db.execute(
-        "INSERT INTO outbox (kind, record_id, state, refusal, seal)"
-        " VALUES (?, CAST(? AS TEXT), 'damaged', ?, '')"
-        " ON CONFLICT DO UPDATE SET state = 'damaged', refusal = excluded.refusal",
-        (kind.table, _as_stored(record_id), fault.encode(errors="replace").decode()),
-    )
-
-
 def not_set_aside(kind: Kind) -> str:
     """A condition on the table `r`, which needs no more of a row than its index entry."""
     return (
         f"r.sequence NOT IN (SELECT sequence FROM {kind.table} WHERE id IN"
         f" (SELECT record_id FROM outbox WHERE state = 'damaged' AND kind = '{kind.table}'))"
     )
-
-
-def _as_stored(record_id: object) -> bytes:
-    """A damaged id may not be UTF-8, which Python won't hand to SQLite as text."""
-    return str(record_id).encode(errors="surrogateescape")

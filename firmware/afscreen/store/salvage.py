@@ -7,11 +7,11 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from afscreen.records.amendment import Amendment
 from afscreen.records.monitoring import Monitor, Session
 from afscreen.store.amendments import next_revision
-from afscreen.store.check import file_faults
 from afscreen.store.columns import Columns
 from afscreen.store.database import Store, connect, pragma
 from afscreen.store.erasure import forget
@@ -21,6 +21,7 @@ from afscreen.store.errors import (
     InvalidRecordError,
     StoreError,
 )
+from afscreen.store.examination import file_faults
 from afscreen.store.kinds import KIND_IN, PARENT_TABLES, Kind, amending_sql
 from afscreen.store.mending import mend, nearly_equal
 from afscreen.store.records import add_records
@@ -188,7 +189,7 @@ class _Rebuild:
         """In the old order. Anything wrongly taken for uploaded is found by the next audit."""
         self._db.execute("DELETE FROM outbox")
         unlisted = {"sequence": float("inf"), "state": "waiting"}
-        entries = {i: self._entries.get(i, unlisted) for i in self._saved}
+        entries: dict[str, Any] = {i: self._entries.get(i, unlisted) for i in self._saved}
         for record_id in sorted(entries, key=lambda i: entries[i]["sequence"]):
             kind = self._saved[record_id]
             row = self._db.execute(f"SELECT * FROM {kind.table} WHERE id = ?", (record_id,))

@@ -10,6 +10,7 @@ from hashlib import sha256
 from typing import Any
 
 from afscreen.store.columns import Row, Value
+from afscreen.store.errors import is_damage
 from afscreen.store.kinds import PARENT_TABLES, DamagedRecordError, Kind, amended_sql
 
 
@@ -75,3 +76,33 @@ def enter(db: sqlite3.Connection, kind: Kind, row: Row) -> None:
         " ON CONFLICT DO UPDATE SET seal = excluded.seal",
         (kind.table, row["id"], session_id, seal_of(kind, row)),
     )
+
+
+def sound_row(db: sqlite3.Connection, kind: Kind, record_id: str) -> Row:
+    """The row of a record that the outbox lists. Raises DamagedRecordError."""
+    try:
+        found = db.execute(
+            f"{select_sealed(kind)} WHERE r.id = CAST(? AS TEXT)", (_as_stored(record_id),)
+        ).fetchone()
+        if found is None:
+            raise DamagedRecordError(kind.noun, record_id, "it is missing")
+        unseal(db, kind, row := dict(found))
+    except sqlite3.DatabaseError as error:
+        if not is_damage(error):
+            raise
+        raise DamagedRecordError(kind.noun, record_id, "its page can't be read") from None
+    return row
+
+
+def mark_damaged(db: sqlite3.Connection, kind: Kind, record_id: str, fault: str) -> None:
+    db.execute(
+        "INSERT INTO outbox (kind, record_id, state, refusal, seal)"
+        " VALUES (?, CAST(? AS TEXT), 'damaged', ?, '')"
+        " ON CONFLICT DO UPDATE SET state = 'damaged', refusal = excluded.refusal",
+        (kind.table, _as_stored(record_id), fault.encode(errors="replace").decode()),
+    )
+
+
+def _as_stored(record_id: object) -> bytes:
+    """A damaged id may not be UTF-8, which Python won't hand to SQLite as text."""
+    return str(record_id).encode(errors="surrogateescape")

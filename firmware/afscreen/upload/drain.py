@@ -60,7 +60,7 @@ def send_all(
 
 def _send_batch(link: Link, batch: list[Parcel]) -> tuple[dict[int, str], pymysql.Error | None]:
     """The server's answers, as `outbox.settle` takes them, and the failure that ended them."""
-    answers = {}
+    answers: dict[int, str] = {}
     for parcel in batch:
         try:
             refusal = _send(link, parcel)

@@ -44,7 +44,7 @@ class Express:
         self._wake = threading.Event()
         self._stopped = threading.Event()
         self._offered: _Offer = (0.0, ())
-        self._sent = self._offered
+        self._sent: _Offer = self._offered
 
     def offer(self, statuses: Sequence[LiveStatus]) -> None:
         """All running monitors. Each offer is sent once, so a frozen daemon falls silent."""

@@ -15,10 +15,10 @@ from afscreen.records.alarms import AlarmCause
 from afscreen.records.live import ActiveAlarm
 from afscreen_ui.drawing import text, theme
 from afscreen_ui.overlays.battery import battery_words
-from afscreen_ui.overlays.header import BANNER
 from afscreen_ui.pages.alarms import AlarmsPage
 from afscreen_ui.pages.same_patient import SamePatientPage
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import BANNER
 from afscreen_ui.toolkit.canvas import Action, Canvas
 from afscreen_ui.toolkit.page import Layer
 

@@ -2,7 +2,7 @@
 
 from afscreen.protocol.system import Battery
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import BANNER
+from afscreen_ui.parts.header import BANNER
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -5,7 +5,7 @@ from pygame import Rect
 from afscreen.present import wording
 from afscreen.protocol.system import Hello, SensorStatus, StoreStatus
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.page import Page

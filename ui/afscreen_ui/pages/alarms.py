@@ -14,9 +14,9 @@ from afscreen.records.live import ActiveAlarm
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import theme
 from afscreen_ui.drawing.paper import Paper
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.parts.chart import draw_chart
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.renewed import Renewed
 from afscreen_ui.parts.vitals import tone_of
 from afscreen_ui.toolkit import widgets

@@ -8,8 +8,8 @@ from afscreen.present.times import duration
 from afscreen.protocol.alarm_history import GetTypicalBeats, Signal, TypicalBeats
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts.chart import draw_chart
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.renewed import Renewed
 from afscreen_ui.parts.vitals import monitor_header
 from afscreen_ui.toolkit import widgets

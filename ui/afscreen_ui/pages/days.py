@@ -7,7 +7,7 @@ from functools import partial
 from pygame import Rect
 
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

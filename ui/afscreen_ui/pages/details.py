@@ -10,7 +10,7 @@ from afscreen.present import people
 from afscreen.protocol.screening import Subject
 from afscreen.records.screen import MAX_AGE_YEARS, Sex, Symptom
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

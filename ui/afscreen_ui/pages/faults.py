@@ -9,7 +9,7 @@ from afscreen.present.bedside import without_commands
 from afscreen.protocol.screening import EndScreen
 from afscreen.protocol.system import Interlock, SensorStatus, StoreStatus
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

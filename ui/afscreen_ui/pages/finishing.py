@@ -2,9 +2,9 @@
 
 from afscreen.protocol.screening import EndScreen, ScreenProgress, StartScreen
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -10,12 +10,12 @@ from afscreen.present.colours import look_of
 from afscreen.protocol.base import MAX_PATIENT_CODE_LENGTH, Event
 from afscreen.protocol.history import Amended, ListScreens, ScreenPage, ScreenRow
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.days import DaysPage
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import KeypadPage
 from afscreen_ui.pages.result import ResultPage
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

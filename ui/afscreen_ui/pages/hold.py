@@ -4,8 +4,8 @@ from pygame import Rect
 
 from afscreen.protocol.screening import EndScreen, Restart, ScreenProgress, Touch
 from afscreen_ui.drawing import grip, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.page import Page

@@ -12,7 +12,6 @@ from afscreen.protocol.screening import SCREEN_S
 from afscreen.records.live import LiveStatus
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import shapes, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import obstacle
 from afscreen_ui.pages.history import HistoryPage
 from afscreen_ui.pages.map import MapPage
@@ -21,6 +20,7 @@ from afscreen_ui.pages.risk import RiskPage
 from afscreen_ui.pages.settings import SettingsPage
 from afscreen_ui.pages.start import start_screen
 from afscreen_ui.parts import vitals
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -6,8 +6,8 @@ from pygame import Rect
 
 from afscreen.protocol.base import MAX_PATIENT_CODE_LENGTH, Command
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts import entry
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

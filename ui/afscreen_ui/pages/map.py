@@ -11,7 +11,6 @@ from afscreen.protocol.system import Interlock
 from afscreen.records.live import LiveStatus
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages import map_trend
 from afscreen_ui.pages.alarms import AlarmsPage
 from afscreen_ui.pages.beats import BeatsPage
@@ -23,6 +22,7 @@ from afscreen_ui.pages.map_wave import draw_plain_wave
 from afscreen_ui.pages.sessions import draw_earlier_button
 from afscreen_ui.pages.stop import ask_to_stop
 from afscreen_ui.parts import vitals
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Action, Canvas
 from afscreen_ui.toolkit.device import Device

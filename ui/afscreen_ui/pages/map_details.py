@@ -3,10 +3,10 @@
 from afscreen.protocol.map import MapStatus, MapWave
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.bed import draw_bed_button
 from afscreen_ui.pages.map_threats import draw_levels
 from afscreen_ui.pages.map_wave import draw_wave
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.vitals import monitor_header
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.page import Page

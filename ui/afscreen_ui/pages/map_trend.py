@@ -9,11 +9,11 @@ from afscreen.present.charts import Chart, Shade
 from afscreen.protocol.map import GetMapTrend, MapHistory, MapStatus
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.sessions import SavedSessionPage, draw_earlier_button
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.chart import draw_chart
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply

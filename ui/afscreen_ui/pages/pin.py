@@ -8,10 +8,10 @@ from afscreen.protocol.base import Event
 from afscreen.protocol.staff import PinAccepted, SetPin, StaffLock, Unlock
 from afscreen.system.pin import MAX_DIGITS, MIN_DIGITS
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import LETTERS
 from afscreen_ui.parts import entry
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Action, Canvas
 from afscreen_ui.toolkit.device import Device, Reply

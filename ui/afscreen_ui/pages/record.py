@@ -9,9 +9,9 @@ from afscreen.present import people
 from afscreen.protocol.base import Event
 from afscreen.protocol.history import Amend, Amended
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import KeypadPage
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -7,8 +7,8 @@ from pygame import Rect
 from afscreen.protocol.base import Event
 from afscreen.protocol.screening import SCREEN_S, EndScreen, ScreenProgress, Touch
 from afscreen_ui.drawing import shapes, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.live import LiveEcg, draw_coaching
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas

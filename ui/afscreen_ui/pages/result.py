@@ -12,13 +12,13 @@ from afscreen.protocol.base import Event
 from afscreen.protocol.history import Amended, GetScreen, ScreenDetail
 from afscreen_ui.drawing import text, theme
 from afscreen_ui.drawing.paper import Paper
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.pin import staff_only
 from afscreen_ui.pages.record import OpenHistory, RecordPage
 from afscreen_ui.pages.strip import StripPage
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.strip import Strip
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas

@@ -12,13 +12,13 @@ from afscreen.protocol.screening import Coaching, Touch
 from afscreen.protocol.system import SensorStatus
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import shapes, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages import risk_trend
 from afscreen_ui.pages.ecg_monitor import EcgMonitorView
 from afscreen_ui.pages.faults import Notice, obstacle
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.pages.sessions import draw_earlier_button
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.live import LiveEcg, draw_coaching
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas

@@ -13,11 +13,11 @@ from afscreen.present.risk_wording import PARAMETERS, REASONS, RESEARCH_FIGURE
 from afscreen.protocol.risk import GetRiskTrend, RiskProgress, RiskTrend
 from afscreen.records.monitoring import RiskPoint
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.sessions import SavedSessionPage
 from afscreen_ui.parts import phrases
 from afscreen_ui.parts.chart import draw_chart
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply

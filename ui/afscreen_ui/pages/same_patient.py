@@ -7,9 +7,9 @@ from pygame import Rect
 from afscreen.protocol.alarms import ConfirmPatient
 from afscreen.records.live import LiveStatus
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.parts import phrases, vitals
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -10,11 +10,11 @@ from afscreen.protocol.history import Amended
 from afscreen.protocol.sessions import ListSessions, SessionPage
 from afscreen.records.monitoring import Monitor, Session
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.pin import staff_only
 from afscreen_ui.pages.record import RecordPage
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -8,13 +8,13 @@ from pygame import Rect
 
 from afscreen.protocol.system import ChangePreferences
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.about import AboutPage
 from afscreen_ui.pages.export import ExportPage
 from afscreen_ui.pages.pin import SetPinPage
 from afscreen_ui.pages.study import StudyPage
 from afscreen_ui.pages.upload import UploadPage
 from afscreen_ui.pages.wifi import WifiPage
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -9,10 +9,10 @@ from pygame import Rect
 from afscreen.present import people
 from afscreen.protocol.screening import StartScreen, Subject, why_not_in_study
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.details import Answers, DetailsPage, asked_for
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import BESIDE_LETTERS, KeypadPage
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

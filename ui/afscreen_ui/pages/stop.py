@@ -6,10 +6,10 @@ from afscreen.protocol.map import EndMap, StartMap
 from afscreen.protocol.risk import EndRisk
 from afscreen.records.monitoring import Monitor, Session
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
 from afscreen_ui.pages.keypad import start_for_patient
 from afscreen_ui.pages.pin import staff_only
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.vitals import monitor_header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas, Place

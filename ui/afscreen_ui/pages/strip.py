@@ -5,8 +5,8 @@ from pygame import Rect
 from afscreen.protocol.history import ScreenRow
 from afscreen_ui.drawing import theme
 from afscreen_ui.drawing.paper import Paper
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.strip import Strip
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device

@@ -7,8 +7,8 @@ from pygame import Rect
 from afscreen.protocol.system import ChangePreferences
 from afscreen.system.text import MAX_NAME_LENGTH
 from afscreen_ui.drawing import theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts import entry
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.keyboard import Keyboard

@@ -7,7 +7,7 @@ from pygame import Rect
 from afscreen.present.times import date_and_time
 from afscreen.protocol.upload import Backlog, UploadNow, UploadStatus
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.overlays.header import header
+from afscreen_ui.parts.header import header
 from afscreen_ui.parts.upload_status import summarise
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas

@@ -8,8 +8,8 @@ from pygame import Rect
 from afscreen.protocol.wifi import JoinWifi, ScanWifi, WifiJoined, WifiNetworks
 from afscreen_device.pi.wifi import Network, Security
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.pages.faults import Notice
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit import widgets
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device, Reply

@@ -10,8 +10,8 @@ from afscreen.records.alarms import AlarmCause, Priority
 from afscreen.records.live import LiveStatus, MonitorState
 from afscreen.records.monitoring import Monitor
 from afscreen_ui.drawing import text, theme
-from afscreen_ui.overlays.header import header
 from afscreen_ui.parts import phrases
+from afscreen_ui.parts.header import header
 from afscreen_ui.toolkit.canvas import Canvas
 from afscreen_ui.toolkit.device import Device
 

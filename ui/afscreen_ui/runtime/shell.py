@@ -9,9 +9,9 @@ from afscreen_ui.drawing import theme
 from afscreen_ui.overlays import demo_strip
 from afscreen_ui.overlays.alarm import AlarmOverlay
 from afscreen_ui.overlays.battery import BatteryWarning
-from afscreen_ui.overlays.header import BANNER
 from afscreen_ui.overlays.toast import Toast
 from afscreen_ui.pages.home import HomePage
+from afscreen_ui.parts.header import BANNER
 from afscreen_ui.runtime.idle import Dimmer
 from afscreen_ui.runtime.privacy import Privacy
 from afscreen_ui.runtime.routes import page_after, required_page

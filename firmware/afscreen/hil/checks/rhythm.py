@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from afscreen import screen
-from afscreen.analysis.conditioning import SCREEN_S
-from afscreen.analysis.result import Verdict
+from afscreen.analysis.result import SCREEN_S, Verdict
 from afscreen.hil.bench import Bench, Part
 from afscreen.hil.checks.check import check
 from afscreen.hil.checks.traces import trace

@@ -50,7 +50,7 @@ def is_packeted(times: Floats, values: Floats) -> bool:
 def _opens_packet(times: Floats, step: float) -> Mask:
     latest = np.fmax.accumulate(times)
     before = np.nan_to_num(np.r_[np.nan, latest[:-1]], nan=-np.inf)
-    return latest - before > step / 4
+    return np.asarray(latest - before > step / 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class _Packets:
         ticking = bool(np.mean(np.abs(ticks_s - np.median(ticks_s)) < step_s) >= _REGULAR_SHARE)
 
         def slips_s(rows: Indices) -> Floats:
-            return np.abs(np.diff(stamps_s - rows * step_s))
+            return np.asarray(np.abs(np.diff(stamps_s - rows * step_s)))
 
         exact = min(np.median(slips_s(rows)) for rows in (firsts, lasts)) < step_s / 2
         if regular or ticking or not exact:  # The file may begin and end inside a packet.

@@ -55,7 +55,7 @@ class Labels:
         self.names: tuple[str, ...] = ()
         if not mostly([bool(pairs) for pairs in sample]):
             return
-        surveyed = [_pairs(line) for line in lines[:_SURVEY_LINES] + telling_lines(lines)]
+        surveyed = [_pairs(line) for line in (*lines[:_SURVEY_LINES], *telling_lines(lines))]
         labelled = [(stamp, pairs) for stamp, pairs in surveyed if pairs]
         seen = Counter(label for _, pairs in labelled for label in pairs)
         self._columns = [label for label in seen if seen[label] > _COLUMN_SHARE * len(labelled)]

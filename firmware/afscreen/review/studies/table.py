@@ -11,8 +11,9 @@ from collections.abc import Sequence
 
 import openpyxl
 from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
 
-from afscreen.review.labelled import stand_in
+from afscreen.review.pseudonyms import stand_in
 from afscreen.review.studies.participants import Participant
 
 Cell = str | float | None
@@ -60,9 +61,9 @@ def xlsx_bytes(table: list[list[Cell]]) -> bytes:
         for cell in cells:
             if isinstance(cell.value, str):
                 cell.data_type, cell.number_format = "s", "@"
-    for cell in sheet[1]:
+    for column, cell in enumerate(sheet[1], start=1):
         cell.font = Font(bold=True)
-        sheet.column_dimensions[cell.column_letter].width = 20
+        sheet.column_dimensions[get_column_letter(column)].width = 20
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

@@ -26,9 +26,9 @@ from afscreen.review.queries.ward import MOST_BEDS
 from afscreen.review.repository import Repository
 from afscreen.review.ward import passes
 from afscreen.review.ward.beds import worst_first
-from afscreen.review.ward.sparklines import Sparklines
 from afscreen.review.web import charts
 from afscreen.review.web.context import log_access, site
+from afscreen.review.web.sparklines import Sparklines
 from afscreen.store import StoreError
 
 pages = Blueprint("ward", __name__, url_prefix="/ward")

@@ -1,0 +1,1 @@
+"""The repository on each of the two places that records are kept."""
