@@ -3,6 +3,7 @@
 from typing import Any
 
 from afscreen_device.errors import DeviceError
+from afscreen_device.permissions import access_advice
 from afscreen_gateware.common.extras import install_advice
 from afscreen_gateware.wire import SPI_HZ
 
@@ -49,5 +50,6 @@ class Spidev:
                 "add `dtparam=spi=on` to config.txt and restart."
             )
         if isinstance(error, PermissionError):
-            return f"The FPGA's SPI port {self._path} is not ours to open: join the `spi` group."
+            advice = access_advice(self._path)
+            return f"The FPGA's SPI port {self._path} is not ours to open: {advice}."
         return f"The FPGA's SPI port {self._path} failed ({error.strerror}): check `spi_device`."

@@ -29,7 +29,11 @@ def test_the_driver_runs_on_spidev_within_its_limit(port):
 
 @pytest.mark.parametrize(
     ("code", "fix"),
-    [(errno.ENOENT, "dtparam=spi=on"), (errno.EACCES, "`spi` group"), (errno.ENOTTY, "spi_device")],
+    [
+        (errno.ENOENT, "dtparam=spi=on"),
+        (errno.EACCES, "not ours to open"),
+        (errno.ENOTTY, "spi_device"),
+    ],
 )
 def test_a_port_that_fails_names_the_fix_and_is_opened_again(port, code, fix):
     fpga = Fpga(Spidev("/dev/spidev0.0").transfer)
