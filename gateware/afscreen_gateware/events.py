@@ -3,10 +3,11 @@
 import struct
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
-from enum import IntEnum
+from enum import IntEnum, IntFlag, auto
 from typing import Any
 
 from afscreen_gateware.errors import TransferError
+from afscreen_gateware.registers import MAP_VERSION
 
 
 class Level(IntEnum):
@@ -23,6 +24,24 @@ class State(IntEnum):
     NO_SIGNAL = 3
 
 
+class Condition(IntFlag):
+    """What has lasted long enough to deserve an alarm. The first four are the patient's."""
+
+    AF = auto()
+    FLUTTER = auto()
+    MORPHOLOGY = auto()
+    RHYTHM = auto()
+    NO_SIGNAL = auto()
+    INVERTED = auto()
+    HUM = auto()
+    CLIPPED = auto()
+    TOO_SMALL = auto()
+    COUPLING = auto()
+
+
+CLINICAL = Condition.AF | Condition.FLUTTER | Condition.MORPHOLOGY | Condition.RHYTHM
+
+
 @dataclass(frozen=True)
 class Status:
     """The engine's present view. Each field is the register of the same name."""
@@ -35,11 +54,12 @@ class Status:
     heart_rate_bpm: int = 0
     snr: int = 0
     amplitude: int = 0
+    conditions: Condition | None = None  #: None from gateware of version 1.
 
 
 @dataclass(frozen=True)
 class Event:
-    """One action potential, or, with `beat` false, the notice that the signal was lost.
+    """One action potential, or, with `beat` false, a notice of the status while there is no signal.
 
     A duration, ratio or difference that could not be measured is 0. Levels of the signal are in
     ADC counts. The fields from `state` on are the engine's `Status` once the event is counted.
@@ -70,12 +90,14 @@ class Event:
     heart_rate_bpm: int = 0
     snr: int = 0
     amplitude: int = 0
+    conditions: Condition | None = None  #: None from gateware of version 1.
 
 
-#: The sequence number, `time_ms`, then 16 signed bits a field. The checksum follows.
-_BODY = struct.Struct(f">HI{len(fields(Event)) - 1}h")
-RECORD_WORDS = (_BODY.size + 2) // 4
-_WORDS = struct.Struct(f">{RECORD_WORDS}I")
+#: The sequence number, `time_ms`, then 16 signed bits a field. The checksum follows. Version 1 ends
+#: before `conditions`, and version 2 has a spare half after it.
+_FIELDS = len(fields(Event)) - 1
+_BODIES = {1: struct.Struct(f">HI{_FIELDS - 1}h"), 2: struct.Struct(f">HI{_FIELDS}h2x")}
+_KINDS: list[Any] = [*(field.type for field in fields(Event)[:-1]), Condition]
 
 SEQUENCE_MODULUS = 1 << 16
 CHECKSUM_SEED = 0x4D41  # Not zero, so that a record of zeros fails.
@@ -88,17 +110,24 @@ def _checksum(body: bytes) -> bytes:
     return total.to_bytes(2)
 
 
+def record_words(version: int) -> int:
+    return (_BODIES[version].size + 2) // 4
+
+
+RECORD_WORDS = record_words(MAP_VERSION)
+
+
 def pack(sequence: int, event: Event) -> tuple[int, ...]:
     """The words of the record, as the FIFO holds them."""
-    body = _BODY.pack(sequence % SEQUENCE_MODULUS, *astuple(event))
-    return _WORDS.unpack(body + _checksum(body))
+    values = (value or 0 for value in astuple(event))
+    body = _BODIES[MAP_VERSION].pack(sequence % SEQUENCE_MODULUS, *values)
+    return struct.unpack(f">{RECORD_WORDS}I", body + _checksum(body))
 
 
-def unpack(words: Sequence[int]) -> tuple[int, Event]:
+def unpack(words: Sequence[int], version: int = MAP_VERSION) -> tuple[int, Event]:
     """The sequence number and the event in a record."""
-    record = _WORDS.pack(*words)
+    record = struct.pack(f">{record_words(version)}I", *words)
     if record[-2:] != _checksum(record[:-2]):
         raise TransferError("an event from the FPGA failed its checksum: read it again")
-    sequence, *values = _BODY.unpack(record[:-2])
-    kinds: list[Any] = [field.type for field in fields(Event)]
-    return sequence, Event(*(kind(value) for kind, value in zip(kinds, values, strict=True)))
+    sequence, *values = _BODIES[version].unpack(record[:-2])
+    return sequence, Event(*(kind(value) for kind, value in zip(_KINDS, values, strict=False)))

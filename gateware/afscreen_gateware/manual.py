@@ -21,7 +21,7 @@ def _register_rows() -> str:
 def _record_rows() -> str:
     _, *others = fields(events.Event)
     names = ["sequence number", "`time_ms`, high half", "`time_ms`, low half"]
-    names += [*(f"`{field.name}`" for field in others), "checksum"]
+    names += [*(f"`{field.name}`" for field in others), "0", "checksum"]
     pairs = zip(names[::2], names[1::2], strict=True)
     return "\n".join(f"| {word} | {high} | {low} |" for word, (high, low) in enumerate(pairs))
 
@@ -35,7 +35,8 @@ def render() -> str:
     return f"""\
 # MAP engine: registers and SPI
 
-Version {r.MAP_VERSION}. This page is generated: edit `afscreen_gateware.registers`, then run
+Version {r.MAP_VERSION}. The driver also serves version 1, which has no `conditions`: its record's
+checksum follows `amplitude`. This page is generated: edit `afscreen_gateware.registers`, then run
 `python -m afscreen_gateware.manual > docs/map-registers.md`.
 [map-engine.md](map-engine.md) explains what the values mean.
 

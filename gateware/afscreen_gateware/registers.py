@@ -10,7 +10,9 @@ from afscreen_gateware.settings import InitialValues, Settings, limits
 
 IDENTITY_WORD = int.from_bytes(b"MAPE")
 #: Raised by any change to the map, the wire format or the event record.
-MAP_VERSION = 1
+MAP_VERSION = 2
+#: A driver serves every version from this one on. Version 1 lacks `conditions`.
+OLDEST_VERSION = 1
 
 SAMPLE_RATE_HZ = 500
 #: Raw sample `n` is the word at `SAMPLE_WINDOW + n % BUFFER_SAMPLES`.
@@ -104,7 +106,7 @@ STATUS = (
     _add("morphology_level", _R, 2, "0 none, 1 watch, 2 elevated, 3 imminent."),
     _add("rhythm_level", _R, 2, "0 none, 1 watch, 2 elevated, 3 imminent."),
     _add("heart_rate_bpm", _R, 12, "From the autocovariance; 0 if unknown."),
-    _add("snr", _R, 11, "Plateau amplitude over RMS noise."),
+    _add("snr", _R, 11, "Plateau amplitude over the RMS noise that despiking leaves."),
     _add("amplitude", _R, 8, "Median plateau amplitude, in counts."),
 )
 #: In the order of the fields of `InitialValues`. They are known when none of them is 0.
@@ -128,4 +130,12 @@ EVENT_ACK = _add(
     _W,
     16,
     "Remove the events up to and including this sequence number. Ignored if it is not in the FIFO.",
+)
+
+CONDITIONS = _add(
+    "conditions",
+    _R,
+    10,
+    "From bit 0: AF, flutter, morphology, rhythm, no signal, inverted, hum, clipped, too small, "
+    "coupling.",
 )

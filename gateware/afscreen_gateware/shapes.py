@@ -76,7 +76,7 @@ def measure(shape: Curve, time_ms: float, triangle: float, cycle_ms: float) -> B
     """Durations are taken from the dome or, with none, from the end of blanking."""
     times = np.arange(_BLANKING_MS, LAST_MS, _FINE_MS)
     curve = shape.curve(times, triangle, cycle_ms)
-    first_rise = int(np.argmax((np.diff(curve) > 0)))
+    first_rise = int(np.argmax(np.diff(curve) > 0))
     top = first_rise + int(curve[first_rise:].argmax())
     mapds = (
         times[top + np.argmax(curve[top:] < curve[top] * left)] for left in (0.75, 0.5, 0.25, 0.1)

@@ -65,7 +65,7 @@ class Host:
 
     @property
     def status(self):
-        return Status(*self.link.read(r.STATUS[0].address, len(r.STATUS)))
+        return Status(*self.link.read(r.STATUS[0].address, len(r.STATUS)), self[r.CONDITIONS])
 
     @property
     def initial(self):

@@ -1,21 +1,23 @@
 """A microprogram that runs each step alone on a window of samples, and reports what it gives."""
 
 from afscreen_gateware import parameters as p
+from afscreen_gateware.microcode.machine import Bank
 from afscreen_gateware.microprogram import extraction, interpretation, segmentation
 from afscreen_gateware.microprogram import operations as op
 from afscreen_gateware.microprogram.extraction import Area, Baseline, Plateau, Upstroke
 from afscreen_gateware.microprogram.operations import Line
 from afscreen_gateware.microprogram.ports import (
     AMPLITUDES,
+    AREAS,
     CYCLES,
     DRIFTS,
     GRADIENTS,
     MAPD75S,
     PERIODS,
+    RISES,
     Fifo,
     Host,
     Sampling,
-    gradient,
     raw,
     work,
 )
@@ -26,6 +28,7 @@ STEPS = ("language", "operations", "preprocessing", "extraction", "segmentation"
 LINE_LENGTHS = range(2, 25, 11)
 AREA_SAMPLES = 300
 DRIFT = -70
+INITIAL_AREA_MS = 300
 
 
 def difference(a, b):
@@ -49,24 +52,21 @@ def language(a, b):
 
 def operations():
     for n in range(2, 25, 11):
-        Fifo.field = op.fit_line(100, n) // 2
+        Fifo.field = op.line_error(Bank.CLEAN, 100, n) // 2
+        op.fit_line(100, n)
         Fifo.field = Line.mean
         Fifo.field = Line.slope
     Fifo.field = op.square_root(raw[1] * raw[2])
 
 
 def extract():
-    steep = 100
-    for position in range(100, 1000):
-        if gradient[position] > gradient[steep]:
-            steep = position
-    extraction.fit_upstroke(steep)
-    extraction.fit_baseline(Upstroke.position)
+    extraction.fit_upstroke(100, 1000)
+    extraction.fit_baseline(Upstroke.position, raw[0] * 2)
     Fifo.field = Area.upstroke = Upstroke.position
     Fifo.field = Upstroke.rise
     Fifo.field = Area.fine = Upstroke.fine
     Fifo.field = Area.baseline = Baseline.level
-    Fifo.field = Baseline.flat
+    Fifo.field = Baseline.rested
     Area.end = Area.upstroke + AREA_SAMPLES
     Area.drift = DRIFT
     extraction.find_plateau()
@@ -75,11 +75,13 @@ def extract():
     Fifo.field = Plateau.level
     for percent in range(10, 100, 20):
         Fifo.field = extraction.repolarisation_ms(percent)
+    Fifo.field = extraction.mean_duration_ms(200, 500)
 
 
 def segment():
-    segmentation.adapt(Area.upstroke, 150, Window.amplitude)
+    segmentation.adapt(Area.upstroke, Upstroke.rise, 150, Window.amplitude)
     segmentation.Segmenter.cursor = p.MARGIN
+    segmentation.Segmenter.last_upstroke = p.MARGIN - p.MAX_EVENT
     found = 0
     while found < 8 and segmentation.Segmenter.cursor < p.WINDOW - p.LOOKAHEAD:
         if segmentation.advance():
@@ -92,11 +94,13 @@ def segment():
 def interpret():
     interpretation.set_initial(Host.saved_mapd75_ms, Host.saved_gradient_ms, Host.saved_cl_ms)
     interpretation.clear_series()
+    interpretation.Initial.area_ms = INITIAL_AREA_MS
     for i in range(20):
         op.add(MAPD75S, p.SERIES, raw[50 * i] + 100)
         op.add(GRADIENTS, p.SERIES, raw[50 * i + 1] + 1)
         op.add(CYCLES, p.SERIES, raw[50 * i + 2] + 700)
         op.add(DRIFTS, p.SERIES, i)
+        op.add(AREAS, p.SERIES, raw[50 * i + 3] + 100)
         Fifo.field = interpretation.morphology_threat()
     Fifo.field = work[CYCLES]
 
@@ -111,6 +115,7 @@ def main():
         Sampling.take = p.STEP
     op.clear(PERIODS)
     op.clear(AMPLITUDES)
+    op.clear(RISES)
     Fifo.begin = True
     for i in range(0, 1000, 50):
         Fifo.field = language(raw[i], raw[i + 25])

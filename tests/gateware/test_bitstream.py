@@ -96,7 +96,7 @@ def test_the_ulx3s_elaborates_with_every_pin_placed(tmp_path):
 
     platforms.write_verilog(platforms.on_ulx3s(), tmp_path)
     constraints = (tmp_path / "top.lpf").read_text()
-    assert constraints.count("LOCATE") == 11
+    assert constraints.count("LOCATE") == 12
     assert "16'd50000" in (tmp_path / "top.v").read_text()
 
 

@@ -3,6 +3,7 @@ import pytest
 
 from afscreen_gateware.electrode import HIGH_COUNT, LOW_COUNT, Phase, generate, to_counts
 from afscreen_gateware.errors import GatewareError
+from afscreen_gateware.scaling import find_scale, scaled
 from tests.gateware.traces import analyse, score
 
 RECORDING = generate([Phase(60, noise=0)])
@@ -56,7 +57,7 @@ def test_missing_samples_hold_the_last_value():
     assert set(counts[149:170]) == {to_counts(TRACE, 500)[149]}
 
 
-@pytest.mark.parametrize("trace", [[0.0], [3.0] * 50])
+@pytest.mark.parametrize("trace", [[0.0] * 2, [3.0] * 50])
 def test_a_flat_trace_stays_flat(trace):
     assert set(to_counts(trace, 1000)) == {LOW_COUNT}
 
@@ -67,3 +68,12 @@ def test_a_flat_trace_stays_flat(trace):
 def test_what_is_no_trace_is_refused(trace, fs):
     with pytest.raises(GatewareError, match="MAP trace"):
         to_counts(trace, fs)
+
+
+@pytest.mark.parametrize("fs", [128, 500, 977.3, 4000])
+def test_how_a_trace_is_divided_changes_nothing(fs):
+    trace = np.tile(TRACE, 5)
+    trace[65_000:66_000] = np.nan
+    blocks = np.split(trace, np.sort(np.random.default_rng(0).integers(0, len(trace), 40)))
+    counts = np.concatenate(list(scaled(blocks, fs, find_scale(blocks, fs))))
+    assert np.array_equal(counts, to_counts(trace, fs))

@@ -14,7 +14,7 @@ from afscreen_gateware.errors import GatewareError
 from afscreen_gateware.microcode.compiler import compile_program
 from afscreen_gateware.model.extraction import Area, fit_baseline, fit_upstroke
 from afscreen_gateware.model.interpretation import morphology_threat
-from afscreen_gateware.model.operations import Series, fit_line
+from afscreen_gateware.model.operations import Series, fit_line, line_errors
 from afscreen_gateware.model.preprocessing import Signals, Window
 from afscreen_gateware.model.segmentation import Segmenter
 from afscreen_gateware.settings import InitialValues, Settings
@@ -32,8 +32,9 @@ def by_the_model(counts):
     raw, signals = counts.tolist(), Signals(0)
     signals.extend(counts.astype(np.int64))
     language = [probe.language(raw[i], raw[i + 25]) for i in range(0, 1000, 50)]
-    lines = [fit_line(signals.clean.span(100, n)) for n in probe.LINE_LENGTHS]
-    operations = [value for line in lines for value in (line.error // 2, line.mean, line.slope)]
+    operations = []
+    for points in (signals.clean.span(100, n) for n in probe.LINE_LENGTHS):
+        operations += [line_errors(np.array([points]))[0] // 2, *astuple(fit_line(points))]
     operations.append(isqrt(raw[1] * raw[2]))
 
     window = Window(signals)
@@ -41,29 +42,32 @@ def by_the_model(counts):
     preprocessing = [window.amplitude, window.noise, window.usable, window.periods.median]
 
     segmenter = Segmenter(signals, window, p.MARGIN)
-    upstroke = fit_upstroke(signals, max(range(100, 1000), key=signals.gradient.__getitem__))
-    baseline = fit_baseline(signals, upstroke.position, segmenter.amplitude, window.noise)
+    upstroke = fit_upstroke(signals, 100, 1000)
+    baseline = fit_baseline(signals, upstroke.position, raw[0] * 2)
     span = upstroke.area_start(SETTINGS), upstroke.position + probe.AREA_SAMPLES
     area = Area(signals, upstroke, *span, window.noise, baseline.level, probe.DRIFT)
     plateau = area.find_plateau(segmenter.amplitude)
     extraction = [*astuple(upstroke), *astuple(baseline), *astuple(plateau)]
     extraction += [area.repolarisation_ms(plateau, percent) for percent in range(10, 100, 20)]
+    extraction.append(area.mean_duration_ms(200, 500))
 
-    segmenter.adapt(upstroke.position, 150, window.amplitude)
+    segmenter.adapt(upstroke, 150, window.amplitude)
     segmentation = []
     while len(segmentation) < 16 and segmenter.cursor < p.WINDOW - p.LOOKAHEAD:
         if found := segmenter.advance(SETTINGS):
             segmentation += [found.upstroke.position, found.match_percent]
     segmentation.append(segmenter.cursor)
 
-    *values, drifts = (Series() for _ in range(4))
+    *values, drifts, areas = (Series() for _ in range(5))
     interpretation = []
     for i in range(20):
         for series, count, offset in zip(values, raw[50 * i :], (100, 1, 700), strict=False):
             series.add(count + offset)
         drifts.add(i)
+        areas.add(raw[50 * i + 3] + 100)
+        area = 1000 * areas.median // probe.INITIAL_AREA_MS
         now = InitialValues(*(series.median for series in values))
-        interpretation.append(morphology_threat(now, INITIAL, drifts.median // 3, SETTINGS))
+        interpretation.append(morphology_threat(now, INITIAL, area, drifts.median // 3, SETTINGS))
     interpretation.append(now.cl_ms)
     return language, operations, preprocessing, extraction, segmentation, interpretation
 

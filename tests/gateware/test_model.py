@@ -9,7 +9,7 @@ from scipy.signal import butter, lfilter
 
 from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.errors import GatewareError
-from afscreen_gateware.events import Level, State
+from afscreen_gateware.events import CLINICAL, Condition, Level, State
 from afscreen_gateware.model import Model
 from afscreen_gateware.model.interpretation import morphology_threat
 from afscreen_gateware.settings import InitialValues, Settings
@@ -81,21 +81,23 @@ def test_features_are_the_papers():
 
 
 @pytest.mark.parametrize(
-    ("now", "threat"),
+    ("now", "area", "threat"),
     [
-        ((160, 100, 800), 100),  # Either feature is enough,
-        ((200, 120, 800), 100),
-        ((180, 100, 800), 50),
-        ((162, 119, 800), 95),
-        ((200, 100, 1200), 0),  # and a change of rate is not,
-        ((230, 125, 1200), 0),
-        ((150, 125, 500), 0),
-        ((150, 100, 1200), 100),  # nor does slowing hide a real shortening.
+        ((160, 100, 800), 800, 100),  # The paper's fall is enough,
+        ((180, 100, 800), 900, 50),
+        ((172, 120, 800), 800, 100),  # and so is its rise with two thirds of the fall.
+        ((200, 140, 800), 830, 40),  # A far field on the plateau raises the gradient alone,
+        ((150, 50, 800), 1000, 0),  # and a later one moves MAPd75 but not the area.
+        ((200, 100, 1200), 1000, 24),  # A healthy change of rate is allowed for,
+        ((230, 115, 1200), 1150, 0),
+        ((170, 110, 500), 850, 0),
+        ((160, 100, 1200), 800, 100),  # and hides no real shortening.
+        ((124, 80, 500), 620, 100),
     ],
 )
-def test_morphology_threat(now, threat):
+def test_morphology_threat(now, area, threat):
     initial = InitialValues(200, 100, 800)
-    assert morphology_threat(InitialValues(*now), initial, 0, Settings()) == threat
+    assert morphology_threat(InitialValues(*now), initial, area, 0, Settings()) == threat
 
 
 def test_alternating_durations_alone_raise_the_rhythm_threat():
@@ -193,7 +195,8 @@ def test_a_lost_lead_is_no_signal_until_it_returns(kind):
     assert model.status.state is State.NO_SIGNAL
     events += model.feed(HEALTHY)
     assert states(events) == [State.LEARNING, State.MONITORING, State.NO_SIGNAL, State.MONITORING]
-    assert sum(not event.beat for event in events) == 1
+    assert any(Condition.NO_SIGNAL in event.conditions for event in events)
+    assert not any(event.conditions & CLINICAL for event in events)
     assert worst(events) == CALM
     assert model.initial == initial
 
@@ -220,3 +223,14 @@ def test_the_first_samples_number_only_shifts_times():
     day_14 = 14 * 86_400 * 500 + 3
     shifted = [replace(event, time_ms=event.time_ms + 2 * day_14) for event in analyse(HEALTHY)]
     assert analyse(HEALTHY, None, None, day_14) == shifted
+
+
+def test_beats_that_fall_as_steeply_as_they_rise_are_no_lost_lead():
+    class SlowDome:
+        def curve(self, time_ms, triangle, cycle_ms):
+            corners_ms = [-2, 2, 14, 62, 94, 220, 270, 310]
+            return np.interp(time_ms, corners_ms, [0, 1, -0.3, 0.75, 1, 0.85, 0.05, 0])
+
+    recording = generate([Phase(16, shape=SlowDome(), gain=0.7)])
+    mapd75s_ms = [event.mapd75_ms for event in analyse(recording.counts) if event.valid]
+    assert mapd75s_ms == pytest.approx([beat.mapd75_ms for beat in recording.beats], abs=5)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from afscreen_gateware import registers as r
-from afscreen_gateware.electrode import Phase, fibrillation, generate, to_counts
+from afscreen_gateware.electrode import Phase, Shape, fibrillation, generate, to_counts
 from afscreen_gateware.errors import GatewareError
-from afscreen_gateware.events import Level, State
+from afscreen_gateware.events import Condition, Level, State
 from afscreen_gateware.model import Model
 from afscreen_gateware.settings import InitialValues, Settings, limits
 from afscreen_gateware.simulation import Leds, SimulatedSoC, compiler
@@ -42,6 +42,20 @@ def test_a_patients_whole_course(host):
     events = assert_equals_the_model(host, generate(phases).counts)
     assert {event.state for event in events} == set(State)
     assert {event.morphology_level for event in events} == set(Level)
+
+
+def test_real_shapes_and_every_fault_of_the_lead(host):
+    spiked = Shape(rise_ms=2, spike=0.5, notch=1.3, notch_ms=12)
+    phases = [
+        Phase(20, shape=spiked, hum=0.65, variation=0.15, cycles_ms=[520, 800, 500, 480, 900]),
+        Phase(12, bpm=230, shape=Shape(dip=0.5, rise_ms=20), hum=0.2, mains_hz=60),
+        Phase(9, tail=0.3, spikes=1, far_field=0.2, far_field_ms=(100, 300), gain=-0.6),
+        Phase(20, gain=-0.1, noise=0.003),
+        Phase(5, gain=-1),
+    ]
+    events = assert_equals_the_model(host, generate(phases).counts)
+    seen = {condition for event in events for condition in event.conditions}
+    assert seen >= {Condition.HUM, Condition.FLUTTER, Condition.INVERTED, Condition.TOO_SMALL}
 
 
 @pytest.mark.parametrize("name", ["dome_irregular", "1998_fast"])
@@ -226,6 +240,15 @@ def test_the_leds_show_the_threat(host):
     assert host.soc.leds == Leds(red=False, green=True)
     host.push(generate([Phase(10, triangle=1)]).counts)
     assert host.soc.leds == Leds(red=True, green=False)
+
+
+def test_with_no_host_an_alarm_stays_lit_until_the_button_is_pressed(host):
+    host.restart(Settings(learning_events=1))
+    host.push(generate([fibrillation(10), Phase(20, bpm=100)]).counts)
+    assert (host.status.state, host.status.conditions) == (State.MONITORING, 0)
+    assert host.soc.leds == Leds(red=True, green=False)
+    host.soc.press_button()
+    assert host.soc.leds == Leds(red=False, green=True)
 
 
 def test_without_a_compiler_the_error_says_so(monkeypatch, tmp_path):

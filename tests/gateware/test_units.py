@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from migen import run_simulation
 
-from afscreen_gateware.events import Level, State
-from afscreen_gateware.hardware.leds import ThreatLeds
+from afscreen_gateware.events import Condition, Level, State
+from afscreen_gateware.hardware.leds import AlarmLatch, ThreatLeds
 from afscreen_gateware.hardware.memory import Scanner
 from afscreen_gateware.hardware.operations import Correlator, Detector, Divider, LineFit, Median
 from afscreen_gateware.hardware.preprocessing import FrontEnd
@@ -35,11 +35,13 @@ def scan(unit, signal, work, passes=1):
     yield
 
 
-def test_front_end(random):
+@pytest.mark.parametrize(("inverted", "hum_delay"), [(0, 0), (1, 0), (0, 4), (1, 5)])
+def test_front_end(random, inverted, hum_delay):
     counts = np.r_[random.integers(0, 256, 40), random.integers(0, 3, 11), [255] * 12]
     unit, banks, waiting = FrontEnd(), ([], [], [], []), counts.tolist()
 
     def bench():
+        yield [unit.corrector.inverted.eq(inverted), unit.corrector.hum_delay.eq(hum_delay)]
         yield unit.wanted.eq(len(counts))
         yield from strobe(unit.take)
         for _ in range(6 * len(counts)):
@@ -54,6 +56,7 @@ def test_front_end(random):
 
     run_simulation(unit, bench())
     model = Signals(0)
+    model.inverted, model.hum_delay = inverted, hum_delay
     model.extend(counts)
     traces = model.raw, model.clean, model.smooth, model.gradient
     assert list(banks) == [trace.span(0, len(counts)) for trace in traces]
@@ -182,3 +185,31 @@ def test_leds_over_a_second(state, morphology, rhythm, pattern):
 
     run_simulation(unit, bench())
     assert "".join(seen) == pattern
+
+
+def test_the_latch_keeps_a_clinical_condition_until_a_press_or_a_host():
+    af, rhythm, hum = Condition.AF, Condition.RHYTHM, Condition.HUM
+    steps = [  # The conditions, the button and the host, and then whether it is latched.
+        (hum, 0, 0, False),
+        (af, 0, 0, True),
+        (af, 0, 1, True),  # The host might stop before the condition ends.
+        (0, 0, 0, True),
+        (0, 0, 1, False),
+        (af, 0, 0, True),
+        (af, 1, 0, False),
+        (af | rhythm, 1, 0, True),  # A stuck button hides nothing.
+        (0, 0, 0, True),
+        (0, 1, 0, False),
+    ]
+    unit, seen = AlarmLatch(), []
+
+    def bench():
+        for conditions, button, host, _ in steps:
+            yield [unit.conditions.eq(conditions), unit.button.eq(button)]
+            yield unit.handed_over.eq(host)
+            for _ in range(5):
+                yield
+            seen.append((yield unit.latched))
+
+    run_simulation(unit, bench())
+    assert seen == [step[-1] for step in steps]

@@ -8,12 +8,13 @@ from afscreen_device.errors import DeviceError
 from afscreen_gateware import registers as reg
 from afscreen_gateware.errors import TransferError
 from afscreen_gateware.events import (
-    RECORD_WORDS,
     SEQUENCE_MODULUS,
+    Condition,
     Event,
     Level,
     State,
     Status,
+    record_words,
     unpack,
 )
 from afscreen_gateware.registers import Register, Restart, Source
@@ -47,6 +48,7 @@ class Snapshot:
     first_event: int  # The sequence number of the oldest that is not acknowledged.
     events_waiting: int
     events_dropped: int  # by a full FIFO, since the start
+    version: int = reg.MAP_VERSION
 
 
 class Fpga:
@@ -54,6 +56,7 @@ class Fpga:
 
     def __init__(self, transfer: Transfer) -> None:
         self._link = Link(transfer)
+        self._version: int | None = None
 
     @property
     def damaged_transfers(self) -> int:
@@ -65,11 +68,13 @@ class Fpga:
         words = self._read(0, len(reg.REGISTERS))
         if words[reg.IDENTITY.address] != reg.IDENTITY_WORD:
             raise DeviceError(f"The FPGA holds another design than the MAP engine: {_REFLASH}.")
-        if (version := words[reg.VERSION.address]) != reg.MAP_VERSION:
+        version = words[reg.VERSION.address]
+        if not reg.OLDEST_VERSION <= version <= reg.MAP_VERSION:
             raise DeviceError(
                 f"The FPGA's gateware is version {version}, and this afscreen needs "
-                f"{reg.MAP_VERSION}: {_REFLASH}."
+                f"{reg.OLDEST_VERSION} to {reg.MAP_VERSION}: {_REFLASH}."
             )
+        self._version = version
         return _decode(words)
 
     def start(
@@ -161,9 +166,10 @@ class Fpga:
         return events
 
     def _event(self, sequence: int) -> Event:
-        words = self._read(reg.event_address(sequence), RECORD_WORDS)
+        version = self._version or self.read().version
+        words = self._read(reg.event_address(sequence), record_words(version))
         try:
-            found, event = unpack(words)
+            found, event = unpack(words, version)
         except TransferError:  # The transfer was sound, so the fault is in the FPGA's memory.
             found = None
         if found != sequence:
@@ -198,6 +204,9 @@ def _decode(words: list[int]) -> Snapshot:
         return [words[register.address] for register in registers]
 
     state, morphology, rhythm, morphology_level, rhythm_level, *signal = values(*reg.STATUS)
+    rate, snr, amplitude = signal
+    version = words[reg.VERSION.address]
+    conditions = Condition(words[reg.CONDITIONS.address]) if version > 1 else None
     levels = Level(morphology_level), Level(rhythm_level)
     initial = values(*reg.INITIAL)
     return Snapshot(
@@ -205,7 +214,7 @@ def _decode(words: list[int]) -> Snapshot:
         tag=words[reg.SESSION.address],
         source=Source(words[reg.SOURCE.address]),
         settings=tuple(values(*reg.SETTINGS)),
-        status=Status(State(state), morphology, rhythm, *levels, *signal),
+        status=Status(State(state), morphology, rhythm, *levels, rate, snr, amplitude, conditions),
         initial=InitialValues(*initial) if all(initial) else None,
         sample_count=words[reg.SAMPLE_COUNT.address],
         queue_room=words[reg.QUEUE_ROOM.address],
@@ -213,4 +222,5 @@ def _decode(words: list[int]) -> Snapshot:
         first_event=words[reg.EVENT_FIRST.address],
         events_waiting=words[reg.EVENT_COUNT.address],
         events_dropped=words[reg.EVENT_OVERFLOW.address],
+        version=version,
     )

@@ -120,7 +120,7 @@ class SimulatedFpga:
         model = self._model
         return {
             **self._values,
-            **dict(zip(reg.STATUS, astuple(model.status), strict=True)),
+            **dict(zip((*reg.STATUS, reg.CONDITIONS), astuple(model.status), strict=True)),
             **dict(zip(reg.INITIAL, astuple(model.initial) if model.initial else (), strict=False)),
             reg.SAMPLE_COUNT: model.sample_count,
             reg.IDLE: 1,

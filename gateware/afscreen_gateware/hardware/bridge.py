@@ -18,9 +18,15 @@ _HEADER, _PAYLOAD, _CHECK, _OUTCOME, _TAG, _DATA, _SIGN, _OVER = range(8)
 
 
 class SpiBytes(LiteXModule):
-    """A mode 0 slave. With each `strobe`, `received` is a byte and `to_send` is taken.
+    """An SPI slave in mode 0, on the pins `pads`.
 
     MISO changes just after SCLK rises, which gives it a whole period to cross the synchronisers.
+
+    Attributes:
+        selected: Out. High while the chip select is low.
+        strobe: Out. High for one clock at the last bit of each byte.
+        received: Out. That byte, valid with `strobe`.
+        to_send: In. Taken with `strobe`, and sent during the next byte.
     """
 
     def __init__(self, pads: Any) -> None:
@@ -60,7 +66,13 @@ def _crc_after(crc: Signal, index: Signal) -> Any:
 
 
 class SpiBridge(LiteXModule):
-    """A slave must answer within the time of a byte, which is at least 32 clocks."""
+    """Carries out each frame whose CRC is right, and replies to it.
+
+    Attributes:
+        bus: A Wishbone master. A slave must answer within a byte's time, at least 32 clocks.
+        push: A `push_port` to the sample queue. A PUSH's samples are written as they come, and
+            committed only after its CRC.
+    """
 
     def __init__(self, pads: Any) -> None:
         self.bus = bus = wishbone.Interface()

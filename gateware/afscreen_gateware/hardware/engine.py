@@ -29,10 +29,15 @@ def ports_of(group: type) -> dict[str, Port]:
 
 @ResetInserter()
 class Engine(LiteXModule):
-    """Samples go into `queue`, and events come out of `fifo`. A `reset` strobe is a restart.
+    """Turns samples into events, which depend on the samples alone and never on their timing.
 
-    The events depend on the samples alone, never on when they arrive. `host[name]` is the wire of
-    each of `ports.Host`.
+    Attributes:
+        reset: In. A strobe restarts the engine, and empties its queue and its FIFO.
+        queue: The `SampleQueue` that samples go into.
+        fifo: The `EventFifo` that events come out of.
+        buffer: The `SampleBuffer` from which the host reads raw samples.
+        host: In and out. The wire of each of `ports.Host`, by name.
+        idle: Out. High while no sample waits and the program asks for more.
     """
 
     def __init__(self, image: Image) -> None:
@@ -61,6 +66,8 @@ class Engine(LiteXModule):
             front_end.load.eq(restarted),
             front_end.take.eq(written[ports.Sampling.take]),
             front_end.wanted.eq(wires[ports.Sampling.take]),
+            front_end.corrector.inverted.eq(wires[ports.Filters.inverted]),
+            front_end.corrector.hum_delay.eq(wires[ports.Filters.hum_delay]),
             wires[ports.Sampling.count].eq(front_end.count),
             buffer.write.eq(front_end.sink.valid & front_end.sink.ready),
             buffer.position.eq(front_end.count),

@@ -13,9 +13,23 @@ _WORD_BITS = SLOT_WORDS.bit_length() - 1
 
 
 class EventFifo(LiteXModule):
-    """Takes a record as a `begin` strobe, a `write` for each 16-bit `field`, and an `end`.
+    """Takes records half a word at a time, and lets the host read them on the bus.
 
-    The strobes are at least two clocks apart. A record that finds the FIFO full is only counted.
+    `begin`, `write` and `end` are strobes, at least two clocks apart.
+
+    Attributes:
+        begin: In. Opens a record, and stores its sequence number. If the FIFO is full, the record
+            is only counted in `overflow`.
+        write: In. Appends `field`. Ignored between records.
+        field: In. Valid with `write`.
+        end: In. Appends the checksum, and makes the record visible from the next clock.
+        acknowledge: In. Strobes to remove the records up to and including number `acknowledged`.
+            Ignored if that one is not in the FIFO.
+        acknowledged: In. Valid with `acknowledge`.
+        first: Out. The number of the oldest record.
+        count: Out. How many records are held.
+        overflow: Out. How many were dropped since reset.
+        bus: A Wishbone slave, read only. It answers in two to four clocks.
     """
 
     def __init__(self) -> None:

@@ -22,10 +22,17 @@ _PORT_BITS = 5
 
 
 class AnalysisManager(LiteXModule):
-    """Runs `image`, an instruction in two clocks and a division in 34, but waits while `hold`.
+    """Runs the program in `image`: an instruction in two clocks, and a division in 34.
 
-    `wires[port]` is a port's value, and `written[port]` strobes with each new value of an output.
-    Memory is read at `accumulator` in bank `bank`, and written with it at `write_address`.
+    Attributes:
+        hold: In. The next instruction waits while this is high.
+        wires: In or out, as each port says. An output keeps its value until it is written again.
+        written: Out. For each output, a strobe in the first clock of a new value.
+        accumulator: Out. The address of a memory read, and the data of a write.
+        bank: Out. Which memory is read.
+        read_data: In. Due one clock after `accumulator` and `bank`.
+        write: Out. Strobes to store `accumulator` in work memory.
+        write_address: Out. Valid with `write`.
     """
 
     def __init__(self, image: Image, ports: Sequence[Port]) -> None:

@@ -32,7 +32,14 @@ def dual_port(
 
 
 class SampleBuffer(LiteXModule):
-    """The last 4K raw samples, for the host. `write` must be low in some clocks."""
+    """The last 4K raw samples, for the host.
+
+    Attributes:
+        write: In. Strobes to store `sample` at `position`. It delays the bus, so it must be low in
+            some clocks.
+        position, sample: In. Valid with `write`.
+        bus: A Wishbone slave, read only, with one sample in each word.
+    """
 
     def __init__(self) -> None:
         self.write = Signal()
@@ -58,9 +65,17 @@ def point_stream() -> Record:
 
 
 class Scanner(LiteXModule):
-    """After `run`, addresses `count` points of a signal and of work memory, one a clock.
+    """Addresses a run of points in a signal and in work memory, one a clock.
 
-    `valid` is high when their data is. `stop` ends a scan early.
+    Attributes:
+        run: In. Strobes to start a scan of `count` points.
+        start, work_start, count: In. The first two addresses and the length, taken with `run`.
+        stride: In. The step through the signal. Hold it during the scan.
+        stop: In. Ends the scan early.
+        position, work_address: Out. The memories' addresses.
+        valid: Out. High a clock after each address, when the memories give its data.
+        end: Out. Strobes after the last point.
+        busy: Out. High from the clock after `run` to `end`.
     """
 
     def __init__(self) -> None:

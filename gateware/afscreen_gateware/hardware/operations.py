@@ -7,12 +7,20 @@ from afscreen_gateware.hardware.memory import LEVEL_BITS, point_stream
 
 
 class Divider(LiteXModule):
-    """Floor division by a positive number, a bit a clock. `quotient` is valid with `done`."""
+    """Floor division by a positive number, a bit a clock.
+
+    Attributes:
+        start: In. Strobes to take `dividend`.
+        dividend: In. Signed.
+        divisor: In. Hold it until `done`.
+        done: Out. Strobes 32 clocks after `start`.
+        quotient: Out. Signed, and valid from `done` to the next `start`.
+    """
 
     def __init__(self) -> None:
         self.start = Signal()
         self.dividend = Signal(32)
-        self.divisor = Signal(31)  # Held until `done`.
+        self.divisor = Signal(31)
         self.quotient = Signal(32)
         self.done = Signal()
 
@@ -47,12 +55,19 @@ class Divider(LiteXModule):
 
 
 class LineFit(LiteXModule):
-    """The three sums from which a least-squares line through up to 24 counts is solved."""
+    """The three sums from which a least-squares line through up to 24 counts is solved.
+
+    Attributes:
+        sink: In. A `point_stream`, of which it takes the signal.
+        total: Out. The sum of the counts.
+        running_totals: Out. The sum of each count times its distance from the end.
+        squares: Out. The sum of their squares.
+    """
 
     def __init__(self) -> None:
         self.sink = sink = point_stream()
         self.total = Signal(13)
-        self.running_totals = Signal(17)  # Weights each count by its distance from the end.
+        self.running_totals = Signal(17)
         self.squares = Signal(21)
 
         # # #
@@ -69,7 +84,13 @@ class LineFit(LiteXModule):
 
 
 class Correlator(LiteXModule):
-    """Σ (signal − offset) × (work − offset): the matched filter, and the autocovariance."""
+    """The sum of products behind the matched filter and the autocovariance.
+
+    Attributes:
+        sink: In. A `point_stream`.
+        signal_offset, work_offset: In. Taken off each point. Hold them during the scan.
+        total: Out. Σ (signal − offset) × (work − offset).
+    """
 
     def __init__(self) -> None:
         self.sink = sink = point_stream()
@@ -90,12 +111,19 @@ class Correlator(LiteXModule):
 
 
 class Median(LiteXModule):
-    """Finds the work word of a given rank without sorting: one scan for each of its 16 bits."""
+    """Finds the work word of a given rank without sorting: one scan for each of its 16 bits.
+
+    Attributes:
+        sink: In. A `point_stream`, of which it takes the work words.
+        rank: In. 0 asks for the smallest. Hold it during the scans.
+        again: Out. Strobes at the end of a scan to ask for the same one once more.
+        value: Out. Valid after the last scan.
+    """
 
     def __init__(self) -> None:
         self.sink = sink = point_stream()
         self.rank = Signal(8)
-        self.again = Signal()  # Asks for the same scan once more.
+        self.again = Signal()
         self.value = Signal(16)
 
         # # #
@@ -116,10 +144,15 @@ class Median(LiteXModule):
 
 
 class Detector(LiteXModule):
-    """Counts the points before the first at or above a limit or, if `falling`, below it.
+    """Finds where a signal crosses a limit: an upstroke in the gradient, or a repolarisation.
 
-    On the gradient it is the gradient detector. On the smoothed signal it finds repolarisation,
-    and the limit follows the baseline by `ramp` 256ths a point.
+    Attributes:
+        sink: In. A `point_stream`, of which it takes the signal.
+        limit: In. Taken at the start of the scan.
+        ramp: In. The limit moves by this many 256ths a point, to follow the baseline.
+        falling: In. Low seeks the first point at or above the limit, and high the first below it.
+        found: Out. High from the clock after that point.
+        index: Out. How many points came before it; all of them if there was none.
     """
 
     def __init__(self) -> None:

@@ -31,7 +31,8 @@ def on_icebreaker() -> MapSoC:
     platform = icebreaker.Platform()
     spi = _add_spi(platform, "PMOD1A:0 PMOD1A:1 PMOD1A:2 PMOD1A:3", "PMOD1B:0 PMOD1B:1 PMOD1B:3")
     leds = platform.request("user_ledr_n"), platform.request("user_ledg_n")
-    pads = Pads(platform.request("clk12"), *spi, *leds, leds_active_low=True)
+    button = ~platform.request("user_btn_n")
+    pads = Pads(platform.request("clk12"), *spi, *leds, leds_active_low=True, button=button)
     return MapSoC(platform, pads, 12_000_000)
 
 
@@ -39,20 +40,23 @@ def on_ulx3s() -> MapSoC:
     platform = radiona_ulx3s.Platform(device="LFE5U-25F")
     spi = _add_spi(platform, "B11 A10 A9 B9", "C11 A11 C10")  # GP0 to GP3; GN0, GN1 and GN3.
     leds = platform.request("user_led", 0), platform.request("user_led", 2)
-    soc = MapSoC(platform, Pads(platform.request("clk25"), *spi, *leds), 25_000_000)
+    button = platform.request("user_btn", 1)  # F1
+    pads = Pads(platform.request("clk25"), *spi, *leds, button=button)
+    soc = MapSoC(platform, pads, 25_000_000)
     soc.comb += platform.request("wifi_gpio0").eq(1)  # Low would put the ESP32 in its boot loader.
     return soc
 
 
 def on_bare_pins(program: Callable[[], None] = manager.main) -> MapSoC:
     """As on a board, but with the sample period on pins, so that a simulation can shorten it."""
-    widths = {"clk": 1, "red": 1, "green": 1, "sample_period": 16}
+    widths = {"clk": 1, "red": 1, "green": 1, "button": 1, "sample_period": 16}
     platform = GenericPlatform(
         "", [(name, 0, Pins(bits)) for name, bits in widths.items()], name="bare"
     )
     spi = _add_spi(platform, "X X X X", "X X X")
-    clock, red, green, period = map(platform.request, widths)
-    return MapSoC(platform, Pads(clock, *spi, red, green), 12_000_000, program, period)
+    clock, red, green, button, period = map(platform.request, widths)
+    pads = Pads(clock, *spi, red, green, button=button)
+    return MapSoC(platform, pads, 12_000_000, program, period)
 
 
 def write_verilog(soc: MapSoC, folder: Path) -> None:

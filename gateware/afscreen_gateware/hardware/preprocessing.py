@@ -6,14 +6,54 @@ from operator import add, or_
 
 from litex.gen import LiteXModule
 from litex.soc.interconnect import stream
-from migen import Array, Cat, If, Mux, Signal
+from migen import Array, Cat, If, Mux, Replicate, Signal
 
 from afscreen_gateware import parameters as p
 from afscreen_gateware.hardware.memory import LEVEL_BITS, POSITION_BITS
 
 
+class LeadCorrector(LiteXModule):
+    """Cancels hum, and turns an inverted lead over.
+
+    Attributes:
+        sample: In. The raw sample.
+        shift: In. Strobes to remember `sample`.
+        hum_delay: In. Each sample is averaged with the one so many before it; 0 changes nothing.
+        inverted: In. High to turn the signal over.
+        corrected: Out. Follows `sample` in the same clock.
+    """
+
+    def __init__(self) -> None:
+        self.sample = Signal(8)
+        self.shift = Signal()
+        self.hum_delay = Signal(3)
+        self.inverted = Signal()
+        self.corrected = Signal(8)
+
+        # # #
+
+        taps = [self.sample, *(Signal(8) for _ in range(p.HUM_DELAY_50_HZ))]
+        earlier, total = Signal(8), Signal(9)
+        self.sync += If(self.shift, [tap.eq(newer) for newer, tap in pairwise(taps)])
+        self.comb += [
+            earlier.eq(self.sample),
+            [
+                If(self.hum_delay == delay, earlier.eq(taps[delay]))
+                for delay in (p.HUM_DELAY_50_HZ, p.HUM_DELAY_60_HZ)
+            ],
+            total.eq(self.sample + earlier),
+            self.corrected.eq(total[1:] ^ Replicate(self.inverted, 8)),
+        ]
+
+
 class Despiker(LiteXModule):
-    """`clean` is the median of the last five samples, from the clock after `shift`."""
+    """Removes spikes of one or two samples, and keeps edges.
+
+    Attributes:
+        shift: In. Strobes to take `sample`.
+        sample: In. Valid with `shift`.
+        clean: Out. The median of the last five samples, from the clock after `shift`.
+    """
 
     def __init__(self) -> None:
         self.shift = Signal()
@@ -44,7 +84,14 @@ class Despiker(LiteXModule):
 
 
 class Smoother(LiteXModule):
-    """The sum of the last eight samples and the rise over six, from the clock after `shift`."""
+    """The smoothed signal and the gradient, both valid from the clock after `shift`.
+
+    Attributes:
+        shift: In. Strobes to take `clean`.
+        clean: In. Valid with `shift`.
+        smooth: Out. The sum of the last eight samples.
+        gradient: Out. Eight times the rise over six samples, or 0 for a fall.
+    """
 
     def __init__(self) -> None:
         self.shift = Signal()
@@ -68,10 +115,19 @@ class Smoother(LiteXModule):
 
 
 class FrontEnd(LiteXModule):
-    """After `take`, passes `wanted` samples through the filters.
+    """Passes samples through the filters, and stores each in four banks, in four clocks.
 
-    Each takes four clocks, in which `write` stores it in one bank after another. `load` sets the
-    sample counter to `first`.
+    Attributes:
+        sink: In. A stream of raw samples.
+        take: In. Strobes to ask for `wanted` samples.
+        wanted: In. Valid with `take`.
+        load: In. Strobes to set `count` to `first`.
+        first: In. Valid with `load`.
+        count: Out. The number of the next sample.
+        busy: Out. High from the clock after `take` until those samples are stored.
+        write: Out. High to store `data` at `address` in the signal memory.
+        address, data: Out. Valid with `write`. The top two bits of the address are the bank.
+        corrector: The `LeadCorrector`, whose settings are inputs.
     """
 
     def __init__(self) -> None:
@@ -88,6 +144,7 @@ class FrontEnd(LiteXModule):
 
         # # #
 
+        self.corrector = corrector = LeadCorrector()
         self.despiker = despiker = Despiker()
         self.smoother = smoother = Smoother()
         left = Signal(6)
@@ -97,7 +154,9 @@ class FrontEnd(LiteXModule):
             self.busy.eq(left != 0),
             sink.ready.eq(self.busy & (bank == 0)),
             despiker.shift.eq(sink.ready & sink.valid),
-            despiker.sample.eq(sink.data),
+            corrector.shift.eq(despiker.shift),
+            corrector.sample.eq(sink.data),
+            despiker.sample.eq(corrector.corrected),
             smoother.shift.eq(bank == 1),
             smoother.clean.eq(despiker.clean),
             self.write.eq(despiker.shift | (bank != 0)),

@@ -11,9 +11,13 @@ from afscreen_gateware.registers import QUEUE_SAMPLES
 
 
 class Sampler(LiteXModule):
-    """Reads an AD7476A every `period` clocks, or never if that is 0.
+    """Reads an AD7476A on the pins `pads`, with SCLK at a quarter of the clock.
 
-    SCLK is a quarter of the clock. `sample` holds the top 8 of the 12 bits while `valid` strobes.
+    Attributes:
+        period: In. Clocks from one conversion to the next. 0 stops them.
+        tick: Out. Strobes at the start of each period.
+        valid: Out. Strobes at the end of each conversion.
+        sample: Out. The top 8 of the 12 bits, valid with `valid`.
     """
 
     def __init__(self, pads: Any) -> None:
@@ -51,14 +55,21 @@ class Sampler(LiteXModule):
 
 
 def push_port() -> Record:
-    """`write` adds a byte on trial. `commit` keeps all on trial, and `discard` drops them."""
+    """`write` adds a byte on trial. `commit` keeps all on trial, and `discard` drops them.
+
+    All three are strobes. `refused` answers: it is high from a write that found no room until the
+    next `discard`.
+    """
     return Record([("write", 1), ("data", 8), ("commit", 1), ("discard", 1), ("refused", 1)])
 
 
 class SampleQueue(LiteXModule):
     """A FIFO whose writes count only once committed, so that a damaged push leaves no trace.
 
-    `refused` is high from a write that found no room until the next `discard`.
+    Attributes:
+        push: In. A `push_port`.
+        source: Out. A stream of the committed samples.
+        room: Out. How many more samples could be committed.
     """
 
     def __init__(self) -> None:

@@ -8,12 +8,12 @@ from litex.gen import LiteXModule
 from litex.soc.integration.soc import SoCRegion
 from litex.soc.integration.soc_core import SoCMini
 from litex.soc.interconnect.csr import CSR, CSRStatus, CSRStorage
-from migen import ClockDomain, If, Signal
+from migen import ClockDomain, If, ResetInserter, Signal
 
 from afscreen_gateware import registers
 from afscreen_gateware.hardware.bridge import SpiBridge
 from afscreen_gateware.hardware.engine import Engine
-from afscreen_gateware.hardware.leds import ThreatLeds
+from afscreen_gateware.hardware.leds import AlarmLatch, ThreatLeds
 from afscreen_gateware.hardware.sampling import Sampler
 from afscreen_gateware.microcode.compiler import compile_program
 from afscreen_gateware.microprogram import manager
@@ -26,12 +26,15 @@ BUS_TIMEOUT_CLOCKS = 16
 
 @dataclass(frozen=True)
 class Pads:
+    """The pins. `red` and `green` are the LEDs."""
+
     clock: Any
     host: Any  #: clk, cs_n, mosi and miso.
     adc: Any  #: clk, cs_n and miso.
     red: Any
     green: Any
     leds_active_low: bool = False
+    button: Any = 0  #: High while pressed.
 
 
 class PowerOnReset(LiteXModule):
@@ -91,6 +94,7 @@ class MapSoC(SoCMini):
         self.sampler = Sampler(pads.adc)
         self.bridge = SpiBridge(pads.host)
         self.leds = leds = ThreatLeds()
+        self.latch = latch = ResetInserter()(AlarmLatch())
 
         self.bus.add_master("spi", self.bridge.bus)
         windows = {
@@ -113,6 +117,12 @@ class MapSoC(SoCMini):
             leds.state.eq(engine.host["state"]),
             leds.morphology_level.eq(engine.host["morphology_level"]),
             leds.rhythm_level.eq(engine.host["rhythm_level"]),
+            leds.conditions.eq(engine.host["conditions"]),
+            leds.latched.eq(latch.latched),
+            latch.conditions.eq(engine.host["conditions"]),
+            latch.button.eq(pads.button),
+            latch.handed_over.eq(engine.fifo.acknowledge),
+            latch.reset.eq(engine.reset),
             pads.red.eq(leds.red ^ pads.leds_active_low),
             pads.green.eq(leds.green ^ pads.leds_active_low),
         ]

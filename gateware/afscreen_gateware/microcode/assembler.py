@@ -1,6 +1,7 @@
 """Collects instructions, and gives cells and labels their addresses."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from afscreen_gateware.errors import GatewareError
@@ -44,6 +45,13 @@ class Assembler:
     def cells(self) -> list[Cell]:
         """In the order of their first use."""
         return list({operand: None for _, operand in self._code if isinstance(operand, Cell)})
+
+    def substitute(self, cells: Mapping[Cell, Cell]) -> None:
+        """Make each of these cells the same word as another."""
+        self._code = [
+            (op, cells.get(operand, operand) if isinstance(operand, Cell) else operand)
+            for op, operand in self._code
+        ]
 
     def link(self) -> Image:
         cells = {cell: address for address, cell in enumerate(self.cells())}

@@ -110,6 +110,25 @@ class _Statements(Expressions):
         self.out.place(end)
 
 
+def _overlaid_frames(routines: dict[FunctionType, Routine]) -> dict[Cell, Cell]:
+    """Routines that are equally far from the leaves never call each other, so they share cells."""
+    calls = {function: routine.callees for function, routine in routines.items()}
+    try:
+        leaves_first = list(TopologicalSorter(calls).static_order())
+    except CycleError as cycle:
+        name = cycle.args[1][0].__name__
+        raise GatewareError(f"{name} calls itself, which microcode cannot: use a loop") from None
+    heights: dict[FunctionType, int] = {}
+    shared: dict[tuple[int, int], Cell] = {}
+    overlay = {}
+    for function in leaves_first:
+        routine = routines[function]
+        heights[function] = max((heights[callee] + 1 for callee in routine.callees), default=0)
+        for place, cell in enumerate([routine.return_address, *routine.frame.values()]):
+            overlay[cell] = shared.setdefault((heights[function], place), cell)
+    return overlay
+
+
 def compile_program(main: Callable[[], None]) -> Image:
     """Compile `main` and all that it calls. If it returns, the manager halts."""
     out, boot, halt = Assembler(), Label(), Label()
@@ -121,11 +140,7 @@ def compile_program(main: Callable[[], None]) -> Image:
     while pending := [routine for routine in routines.values() if routine.entry.address < 0]:
         for routine in pending:
             variables |= _Statements(out, routine, routines).compile()
-    try:
-        TopologicalSorter({each.function: each.callees for each in routines.values()}).prepare()
-    except CycleError as cycle:
-        name = cycle.args[1][0].__name__
-        raise GatewareError(f"{name} calls itself, which microcode cannot: use a loop") from None
+    out.substitute(_overlaid_frames(routines))
 
     # Data memory is loaded only at power-up, and a restart must forget everything.
     out.module = "boot"

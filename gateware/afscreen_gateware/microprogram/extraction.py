@@ -4,7 +4,15 @@ from afscreen_gateware import parameters as p
 from afscreen_gateware.microcode.machine import Bank, variable
 from afscreen_gateware.microprogram import operations as op
 from afscreen_gateware.microprogram.operations import Line
-from afscreen_gateware.microprogram.ports import Detector, Host, clean, gradient, raw, smooth
+from afscreen_gateware.microprogram.ports import (
+    SCRATCH,
+    Detector,
+    Host,
+    clean,
+    gradient,
+    smooth,
+    work,
+)
 from afscreen_gateware.microprogram.preprocessing import Window, plateau_amplitude
 
 
@@ -20,7 +28,7 @@ class Baseline:
     """The one fitted last."""
 
     level = variable()
-    flat = variable()
+    rested = variable()
 
 
 class Area:
@@ -31,7 +39,7 @@ class Area:
     rise = variable()
     fine = variable()
     baseline = variable()
-    flat = variable()
+    rested = variable()
     match_percent = variable()
     end = variable()
     drift = variable()
@@ -44,14 +52,20 @@ class Plateau:
     baseline = variable()
 
 
-def fit_upstroke(steep: int) -> None:
-    top = steep
-    for position in range(steep + 1, steep + p.UPSTROKE_SEARCH):
-        if gradient[position] > gradient[top]:
-            top = position
-    half = (clean[top - p.GRADIENT_SPAN] + clean[top]) * 4
-    position = top - (p.GRADIENT_SPAN - 1)
-    while clean[position] * 8 < half:
+def fit_upstroke(first: int, last: int) -> None:
+    low = first
+    for position in range(first + 1, last + 1):
+        if gradient[position] > gradient[low]:
+            low = position
+    high = low
+    Upstroke.rise = gradient[low]
+    while low > first and 4 * gradient[low - 1] > 3 * Upstroke.rise:
+        low -= 1
+    while high < last and 4 * gradient[high + 1] > 3 * Upstroke.rise:
+        high += 1
+    half = (clean[low - p.GRADIENT_SPAN] + clean[high]) * 4
+    position = low - (p.GRADIENT_SPAN - 1)
+    while position < high and clean[position] * 8 < half:
         position += 1
     below = clean[position - 1]
     above = clean[position]
@@ -62,30 +76,24 @@ def fit_upstroke(steep: int) -> None:
     fine = (half - Line.mean) * (p.FINE * p.FINE) // max(Line.slope, 1) - p.FINE // 2
     Upstroke.fine = op.clamp(fine, -p.FINE, 0)
     Upstroke.position = position
-    Upstroke.rise = gradient[top]
 
 
-def fit_baseline(upstroke: int) -> None:
-    amplitude = plateau_amplitude()
-    end = upstroke - p.BASELINE_GAP
-    tolerance = Window.noise + amplitude // 128
-    length = p.BASELINE_STEP
-    while length < p.LONGEST_LINE:
-        longer = length + p.BASELINE_STEP
-        if op.line_error(Bank.CLEAN, end - longer, longer) > tolerance * tolerance:
-            break
-        length = longer
-    op.fit_line(end - length, length)
-    if abs(Line.slope) * length <= (amplitude // 32 + 2 * Window.noise) * p.FINE:
-        Baseline.level = Line.mean
-        Baseline.flat = length == p.LONGEST_LINE
-        return
-    foot = 255
-    for position in range(end - p.DESPIKE_TAPS // 2, upstroke - p.DESPIKE_TAPS // 2):
-        foot = min(foot, raw[position])
-    level = Line.mean + Line.slope * (length // 2 + p.BASELINE_GAP) // p.FINE
-    Baseline.level = op.clamp(level, foot * 8, 255 * 8)
-    Baseline.flat = False
+def fit_baseline(upstroke: int, cycle: int) -> None:
+    Baseline.rested = cycle >= p.RESTED_CYCLE
+    if cycle < p.RESTLESS_CYCLE:
+        count = 3
+        for i in range(3):
+            work[SCRATCH + i] = clean[upstroke - (p.FOOT + 1) + i] * 8
+    else:
+        gap = min(cycle // 24, p.BASELINE_GAP)
+        count = min((cycle - 100) // 12, p.BASELINE_POINTS)
+        first = upstroke - gap - (count - 1) * p.BASELINE_STRIDE
+        op.copy_points(first, p.BASELINE_STRIDE, SCRATCH, count)
+    Baseline.level = op.median(count)
+
+
+def baseline_at(position: int) -> int:
+    return Area.baseline + Area.drift * (position - Area.upstroke + p.BASELINE_AGE) // 256
 
 
 def area_start(upstroke: int, fine: int) -> int:
@@ -109,18 +117,23 @@ def quality(position: int, level: int, bend: int) -> int:
 def find_plateau() -> None:
     start = top = area_start(Area.upstroke, Area.fine)
     dwell = plateau_amplitude() // 128
+    steepest = plateau_amplitude() // p.DOME_FALL
     best = p.MIN_PLATEAU_QUALITY
     Plateau.found = False
     last = min(Area.end - p.PLATEAU_SPAN, start + p.PLATEAU_LAST)
     for position in range(start + p.PLATEAU_STRIDE, last, p.PLATEAU_STRIDE):
         level = smooth[position]
-        if 2 * level < smooth[top] + Area.baseline:
+        if 2 * level < smooth[top] + Area.baseline and position > start + p.NOTCH_LAST:
             break
         if level > smooth[top]:
             top = position
         rise = level - smooth[max(position - p.PLATEAU_SPAN, start)]
         fall = level - smooth[position + p.PLATEAU_SPAN]
-        if min(rise, fall) + dwell >= 0 and position != start + p.PLATEAU_STRIDE:
+        if (
+            min(rise, fall) + dwell >= 0
+            and position != start + p.PLATEAU_STRIDE
+            and fall <= steepest
+        ):
             score = quality(position, level, rise + fall)
             if score > best:
                 best = score
@@ -129,13 +142,12 @@ def find_plateau() -> None:
     if not Plateau.found:
         Plateau.position = top
     Plateau.level = smooth[Plateau.position]
-    elapsed = Plateau.position - Area.upstroke + p.LONGEST_LINE // 2
-    Plateau.baseline = Area.baseline + Area.drift * elapsed // 256
+    Plateau.baseline = baseline_at(Plateau.position)
 
 
 def repolarisation_ms(percent: int) -> int:
     target = Plateau.baseline + (Plateau.level - Plateau.baseline) * (100 - percent) // 100
-    count = Area.end - Plateau.position
+    count = Area.end - p.FOOT - Plateau.position
     if count <= 0:
         return 0
     Detector.limit = target
@@ -145,10 +157,25 @@ def repolarisation_ms(percent: int) -> int:
     if index == count:
         return 0
 
-    near = Plateau.position + index - p.SMOOTH_LEAD
-    half = Window.noise * 80 // max(smooth[near - 4] - smooth[near + 12], 1)
-    half = max(min(op.clamp(half, 2, p.LONGEST_LINE // 2), Area.end - p.BASELINE_GAP - near), 1)
+    limit = target + Area.drift * index // 256
+    crossing = Plateau.position + index
+    near = crossing - p.SMOOTH_LEAD
+    for position in range(crossing, min(crossing + p.RECROSSING, Area.end - p.FOOT), 2):
+        if smooth[position] >= limit:
+            near += 2
+    half = Window.noise * 160 // max(smooth[near - 4] - smooth[near + 12], 1)
+    half = max(min(op.clamp(half, 2, p.LONGEST_LINE // 2), Area.end - p.FOOT - near), 1)
     op.fit_line(near - half, 2 * half)
-    above = Line.mean - (target + Area.drift * index // 256)
-    fine = above * (p.FINE * p.FINE) // max(-Line.slope, 1) - p.FINE // 2
+    fine = (Line.mean - limit) * (p.FINE * p.FINE) // max(-Line.slope, 1) - p.FINE // 2
     return max(ms_until(near, op.clamp(fine, half * -p.FINE, half * p.FINE)), 1)
+
+
+def mean_duration_ms(mapd75_ms: int, height: int) -> int:
+    start = area_start(Area.upstroke, Area.fine)
+    span = min(mapd75_ms * 3 // (2 * p.SAMPLE_MS), Area.end - p.FOOT - start)
+    base = baseline_at(start + span // 2)
+    total = 0
+    for i in range(span // p.PLATEAU_STRIDE):
+        total += smooth[start + i * p.PLATEAU_STRIDE] - base
+    duration_ms = total * (p.PLATEAU_STRIDE * p.SAMPLE_MS) // height
+    return op.clamp(duration_ms + ms_until(start, -p.SMOOTH_DELAY_FINE), 1, p.MAX_MAPD75_MS)

@@ -5,12 +5,14 @@ from afscreen_gateware.events import State
 from afscreen_gateware.microcode.machine import variable
 from afscreen_gateware.microprogram import operations as op
 from afscreen_gateware.microprogram.ports import (
+    AREAS,
     CL_CHANGES,
     CYCLES,
     DRIFTS,
     GRADIENTS,
     MAPD75_CHANGES,
     MAPD75S,
+    SERIES_WORDS,
     Host,
     work,
 )
@@ -18,6 +20,7 @@ from afscreen_gateware.microprogram.ports import (
 
 class Initial:
     known = variable()
+    area_ms = variable()
     mapd75_ms = variable()
     gradient_ms = variable()
     cl_ms = variable()
@@ -33,8 +36,23 @@ class Learnt:
 
 
 class Last:
+    area_ms = variable()
     cl_ms = variable()
     mapd75_ms = variable()
+
+
+class Evidence:
+    area_ms = variable()
+    drift_ms = variable()
+    noise_ms = variable()
+
+
+class Early:
+    burden = variable()
+    mean_ms = variable()
+    last_was = variable()
+    own_total_ms = variable()
+    own_count = variable()
 
 
 class Features:
@@ -60,27 +78,53 @@ def set_initial(mapd75_ms: int, gradient_ms: int, cl_ms: int) -> None:
 
 def clear_series() -> None:
     Last.cl_ms = Last.mapd75_ms = 0
-    op.clear(CYCLES)
-    op.clear(MAPD75S)
-    op.clear(GRADIENTS)
-    op.clear(DRIFTS)
-    op.clear(CL_CHANGES)
-    op.clear(MAPD75_CHANGES)
+    for series in range(CYCLES, MAPD75_CHANGES + 1, SERIES_WORDS):
+        op.clear(series)
 
 
 def permille(value: int, reference: int) -> int:
     return min(value * 1000 // max(reference, 1), p.MAX_PERMILLE)
 
 
-def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int, drift_ms: int, noise_ms: int) -> None:
+def fast() -> int:
+    return (op.ready(CYCLES) and work[CYCLES] <= p.FLUTTER_SLOWEST_MS) or Verdict.state == State.AF
+
+
+def count_if_early(cl_ms: int) -> None:
+    if Early.own_count < Host.learning_events:
+        Early.own_total_ms += work[CL_CHANGES]
+        Early.own_count += 1
+    if not Early.mean_ms:
+        Early.mean_ms = cl_ms
+    before_ms = min(Last.cl_ms, Early.mean_ms * 5 // 4)
+    limit_ms = Host.delta_cl_ms * max(before_ms, p.DELTA_CL_CYCLE_MS) // p.DELTA_CL_CYCLE_MS
+    limit_ms = op.clamp(2 * Early.own_total_ms // Early.own_count, limit_ms, limit_ms * 3 // 2)
+    Early.burden -= Early.burden // p.BURDEN_BEATS
+    if Early.last_was:
+        early_ms = min(Last.cl_ms + limit_ms // 2, Early.mean_ms - limit_ms)
+    else:
+        early_ms = min(before_ms - limit_ms, Early.mean_ms - limit_ms // 2)
+    Early.last_was = cl_ms < min(early_ms, p.LATEST_EARLY_MS)
+    if Early.last_was:
+        Early.burden += p.EARLY_BEAT_PERCENT * p.BURDEN_BEATS
+        Early.burden = min(Early.burden, p.MAX_BURDEN_PERCENT * p.BURDEN_BEATS)
+    Early.mean_ms += (before_ms - Early.mean_ms) // p.MEAN_CYCLE_BEATS
+
+
+def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int) -> None:
     if cl_ms and Last.cl_ms:
         Features.delta_cl_ms = cl_ms - Last.cl_ms
         op.add(CL_CHANGES, p.SERIES, abs(Features.delta_cl_ms))
+        if not fast():
+            count_if_early(cl_ms)
     if mapd75_ms and Last.mapd75_ms:
         Features.delta_mapd75_ms = mapd75_ms - Last.mapd75_ms
         change = abs(Features.delta_mapd75_ms)
-        doubt_ms = drift_ms + 2 * work[DRIFTS] + p.NOISE_MARGIN * noise_ms
-        op.add(MAPD75_CHANGES, p.SERIES, change if change > doubt_ms else 0)
+        doubt_ms = Evidence.drift_ms + 4 * work[DRIFTS] + 8 * Evidence.noise_ms
+        doubt_ms += abs(Features.delta_cl_ms) // 2
+        believed = doubt_ms < change <= 3 * abs(Evidence.area_ms - Last.area_ms)
+        op.add(MAPD75_CHANGES, p.SERIES, change * believed)
+    Last.area_ms = Evidence.area_ms
     Last.cl_ms = cl_ms
     Last.mapd75_ms = mapd75_ms
     if cl_ms:
@@ -89,7 +133,8 @@ def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int, drift_ms: int, nois
         gradient_ms = max(mapd75_ms - mapd25_ms, 1)
         op.add(MAPD75S, p.SERIES, mapd75_ms)
         op.add(GRADIENTS, p.SERIES, gradient_ms)
-        op.add(DRIFTS, p.SERIES, drift_ms)
+        op.add(DRIFTS, p.SERIES, Evidence.drift_ms)
+        op.add(AREAS, p.SERIES, Evidence.area_ms)
         if Initial.known:
             cycle = permille(cl_ms, Initial.cl_ms)
             Features.n_mapd75_permille = permille(permille(mapd75_ms, Initial.mapd75_ms), cycle)
@@ -97,18 +142,23 @@ def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int, drift_ms: int, nois
 
 
 def morphology_threat() -> int:
-    doubt_ms = work[DRIFTS] // 3
-    cycle = permille(work[CYCLES], Initial.cl_ms)
-    mapd75 = permille(work[MAPD75S] + doubt_ms, Initial.mapd75_ms)
-    drop = 1000 - max(mapd75, permille(mapd75, cycle))
-    gradient = permille(max(work[GRADIENTS] - doubt_ms, 0), Initial.gradient_ms)
-    rise = min(permille(gradient, cycle), gradient * cycle // 1000) - 1000
-    threat = max(drop * 10 // Host.mapd75_drop_percent, rise * 10 // Host.gradient_rise_percent)
-    return op.clamp(threat, 0, p.IMMINENT_THREAT)
+    if not Initial.area_ms:
+        Initial.area_ms = work[AREAS] * Initial.mapd75_ms // work[MAPD75S]
+    doubt_ms = min(work[DRIFTS] // 3, Initial.mapd75_ms * p.MAX_DOUBT_PERCENT // 100)
+    slowing = permille(work[CYCLES], Initial.cl_ms) - 1000
+    expected = 1000 + slowing * (p.SLOWER_PERCENT if slowing > 0 else p.FASTER_PERCENT) // 100
+    mapd75 = permille(permille(work[MAPD75S] + doubt_ms, Initial.mapd75_ms), expected)
+    area = permille(permille(work[AREAS], Initial.area_ms), expected)
+    drop = min(1000 - mapd75, (1000 - area) * 3 // 2) * 10 // Host.mapd75_drop_percent
+    gradient = permille(work[GRADIENTS] - doubt_ms, Initial.gradient_ms)
+    gradient -= abs(slowing) * p.GRADIENT_RATE_PERCENT // 100
+    rise = (gradient - 1000) * 10 // Host.gradient_rise_percent
+    return op.clamp(max(drop, min(rise, max(drop * 3 // 2, p.WATCH_THREAT))), 0, p.IMMINENT_THREAT)
 
 
 def rhythm_threat() -> int:
-    threat = work[CL_CHANGES] * 100 // Host.delta_cl_ms
+    burden = Early.burden // p.BURDEN_BEATS
+    threat = op.clamp(work[CL_CHANGES] * 100 // Host.delta_cl_ms, burden, 2 * burden)
     if op.ready(MAPD75_CHANGES):
         threat = max(threat, work[MAPD75_CHANGES] * 100 // Host.delta_mapd75_ms)
     return min(threat, p.IMMINENT_THREAT)
@@ -136,11 +186,13 @@ def judge(may_learn: int) -> None:
     if Verdict.state == State.AF:
         slowest_ms += slowest_ms // 8
     in_af = op.ready(CYCLES) and work[CYCLES] <= slowest_ms
+    Verdict.state = State.AF if in_af else State.LEARNING
     if op.ready(MAPD75S):
         if Initial.known:
             Verdict.morphology_threat = morphology_threat()
-        elif may_learn and not in_af:
+        elif may_learn and not fast():
             learn()
     if op.ready(CL_CHANGES):
         Verdict.rhythm_threat = rhythm_threat()
-    Verdict.state = State.AF if in_af else State.MONITORING if Initial.known else State.LEARNING
+    if Initial.known and not in_af:
+        Verdict.state = State.MONITORING

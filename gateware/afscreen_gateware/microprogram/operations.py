@@ -3,6 +3,7 @@
 from afscreen_gateware import parameters as p
 from afscreen_gateware.microcode.machine import Bank, variable
 from afscreen_gateware.microprogram.ports import (
+    SCRATCH,
     Correlator,
     Detector,
     LineFit,
@@ -53,12 +54,11 @@ def line_error(signal: int, start: int, n: int) -> int:
     return min(residual * 64 // (n * n), p.MAX_ERROR)
 
 
-def fit_line(start: int, n: int) -> int:
-    """Fit `Line` to the clean signal, and return its error."""
-    error = line_error(Bank.CLEAN, start, n)
+def fit_line(start: int, n: int) -> None:
+    """Fit `Line` to the clean signal."""
+    line_error(Bank.CLEAN, start, n)
     Line.mean = LineFit.total * 8 // n
     Line.slope = Line.moment * (6 * 8 * p.FINE) // (n * (n * n - 1))
-    return error
 
 
 def select(work_start: int, count: int, rank: int) -> int:
@@ -68,6 +68,11 @@ def select(work_start: int, count: int, rank: int) -> int:
     Median.rank = rank
     Scan.run = Unit.MEDIAN
     return Median.value
+
+
+def median(count: int) -> int:
+    """Of the first words of the scratch space."""
+    return select(SCRATCH, count, count // 2)
 
 
 def copy_points(start: int, stride: int, work_start: int, count: int) -> int:

@@ -4,7 +4,7 @@ Writing `Sampling.take` or `Scan.run` holds the manager until that work is done.
 """
 
 from enum import IntEnum
-from itertools import count
+from itertools import count, islice
 from typing import cast
 
 from afscreen_gateware import parameters as p
@@ -33,10 +33,12 @@ raw, clean, smooth, gradient, work = (cast(list[int], bank) for bank in Bank)
 WORK_WORDS = 512
 SCRATCH = 0
 TEMPLATE = SCRATCH + p.WINDOW_POINTS
-_SERIES = count(TEMPLATE + p.TEMPLATE_MAX_POINTS, 3 + p.SERIES)
-PERIODS, AMPLITUDES, CYCLES, MAPD75S, GRADIENTS, DRIFTS, CL_CHANGES, MAPD75_CHANGES = (
-    next(_SERIES) for _ in range(8)
-)
+SERIES_WORDS = 3 + p.SERIES
+_SERIES = count(TEMPLATE + p.TEMPLATE_MAX_POINTS, SERIES_WORDS)
+PERIODS, AMPLITUDES, RISES, UNDERSHOOTS = islice(_SERIES, 4)
+#: These are emptied together when the signal is lost, so they lie side by side.
+CYCLES, MAPD75S, GRADIENTS, AREAS, DRIFTS, CL_CHANGES, MAPD75_CHANGES = islice(_SERIES, 7)
+COUNTS = next(_SERIES)
 
 
 class Unit(IntEnum):
@@ -49,6 +51,13 @@ class Unit(IntEnum):
 class Sampling:
     take = _output(6)
     count = _input(32)
+
+
+class Filters:
+    """How the front end corrects the samples that it takes from now on."""
+
+    inverted = _output(1)
+    hum_delay = _output(3)
 
 
 class Scan:
@@ -119,6 +128,7 @@ class Host:
     initial_mapd75_ms = _register("initial_mapd75_ms")
     initial_gradient_ms = _register("initial_gradient_ms")
     initial_cl_ms = _register("initial_cl_ms")
+    conditions = _register("conditions")
 
 
-GROUPS = Sampling, Scan, LineFit, Correlator, Median, Detector, Fifo, Host
+GROUPS = Sampling, Filters, Scan, LineFit, Correlator, Median, Detector, Fifo, Host

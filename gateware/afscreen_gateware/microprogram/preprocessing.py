@@ -16,14 +16,19 @@ from afscreen_gateware.microprogram.ports import (
 class Window:
     amplitude = variable()
     noise = variable(p.MIN_NOISE)
+    needed = variable()
     usable = variable()
+    rises = variable()
+    falls = variable()
+    repeats = variable()
+    votes = variable()
 
 
 def rms_noise(start: int, lines: int) -> int:
     for address in range(SCRATCH, SCRATCH + lines):
-        work[address] = op.line_error(Bank.RAW, start, p.NOISE_LINE)
+        work[address] = op.line_error(Bank.CLEAN, start, p.NOISE_LINE)
         start += p.NOISE_LINE
-    return max(op.square_root(op.select(SCRATCH, lines, lines // 2)), p.MIN_NOISE)
+    return max(op.square_root(op.median(lines)), p.MIN_NOISE)
 
 
 def covariance(first: int, lag: int) -> int:
@@ -32,10 +37,10 @@ def covariance(first: int, lag: int) -> int:
 
 
 def period_ms(first: int) -> int:
-    here = trough = covariance(first, 0)
+    here = trough = variance = covariance(first, 0)
     needed = here // 4
     after = covariance(first, 1)
-    period = 0
+    period = Window.repeats = 0
     for lag in range(1, p.MAX_LAG):
         before = here
         here = after
@@ -45,7 +50,18 @@ def period_ms(first: int) -> int:
             needed = (here - trough) * 3 // 2
             bend = (2 * here - before - after) // p.WINDOW_STRIDE + 1
             period = lag * (p.WINDOW_STRIDE * p.SAMPLE_MS) + (after - before) // bend
+            Window.repeats = 2 * here > variance
     return period
+
+
+def sum_steps() -> None:
+    Window.rises = Window.falls = 0
+    for address in range(SCRATCH + 1, SCRATCH + p.WINDOW_POINTS):
+        step = work[address] - work[address - 1]
+        if step > 0:
+            Window.rises += step * step
+        else:
+            Window.falls += step * step
 
 
 def measure_window(start: int) -> None:
@@ -54,14 +70,19 @@ def measure_window(start: int) -> None:
     mean = op.copy_points(first, p.WINDOW_STRIDE, SCRATCH, p.WINDOW_POINTS)
     plateau = op.select(SCRATCH, p.WINDOW_POINTS, p.PLATEAU_RANK)
     Window.amplitude = plateau - op.select(SCRATCH, p.WINDOW_POINTS, p.BASELINE_RANK)
-    Window.usable = Window.amplitude >= max(p.MIN_AMPLITUDE, Host.min_snr * Window.noise)
+    sum_steps()
+    Window.needed = max(p.MIN_AMPLITUDE, Host.min_snr * Window.noise)
+    Window.usable = False
+    if Window.amplitude >= Window.needed:
+        Correlator.signal_offset = Correlator.work_offset = mean
+        period = period_ms(first)
+        vote = 1 if Window.repeats or 4 * Window.rises > 5 * Window.falls else -1
+        Window.votes = op.clamp(Window.votes + vote, -p.MAX_VOTES, p.MAX_VOTES)
+        Window.usable = Window.votes >= 0
+        if period:
+            op.add(PERIODS, p.PERIODS, period)
     if not Window.usable:
         op.clear(PERIODS)
-        return
-    Correlator.signal_offset = Correlator.work_offset = mean
-    period = period_ms(first)
-    if period:
-        op.add(PERIODS, p.PERIODS, period)
 
 
 def plateau_amplitude() -> int:

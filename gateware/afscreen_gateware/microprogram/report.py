@@ -3,12 +3,14 @@
 from afscreen_gateware import parameters as p
 from afscreen_gateware.events import Level, State
 from afscreen_gateware.microcode.machine import variable
+from afscreen_gateware.microprogram.conditions import Conditions
 from afscreen_gateware.microprogram.interpretation import Features, Verdict
 from afscreen_gateware.microprogram.ports import PERIODS, Fifo, Host, work
 from afscreen_gateware.microprogram.preprocessing import Window, plateau_amplitude
 
 
 class Record:
+    time_ms = variable()
     beat = variable()
     valid = variable()
     cl_ms = variable()
@@ -43,6 +45,7 @@ def publish_status() -> None:
     Fifo.field = Host.heart_rate_bpm = (p.MINUTE_MS + period // 2) // period if known else 0
     Fifo.field = Host.snr = Window.amplitude // Window.noise
     Fifo.field = Host.amplitude = plateau_amplitude() // 8 if Window.usable else 0
+    Fifo.field = Host.conditions = Conditions.present
 
 
 def clear_record() -> None:
@@ -55,6 +58,9 @@ def clear_record() -> None:
 
 def emit(time_ms: int) -> None:
     """In the order of the fields of `events.Event`."""
+    if 0 <= Record.time_ms - time_ms < p.MAX_BACKDATING_MS:
+        time_ms = Record.time_ms + 1
+    Record.time_ms = time_ms
     Fifo.begin = True
     Fifo.field = time_ms // 65536
     Fifo.field = time_ms
@@ -75,4 +81,10 @@ def emit(time_ms: int) -> None:
     Fifo.field = Record.plateau_level
     Fifo.field = Record.match_percent
     publish_status()
+    Fifo.field = 0  # The spare half.
     Fifo.end = True
+
+
+def notify(position: int) -> None:
+    clear_record()
+    emit((position - p.NOTICE_LEAD) * p.SAMPLE_MS)

@@ -4,10 +4,11 @@ from afscreen_gateware import parameters as p
 from afscreen_gateware.events import State
 from afscreen_gateware.microcode.machine import variable
 from afscreen_gateware.microprogram import operations as op
-from afscreen_gateware.microprogram.extraction import Area, Plateau
+from afscreen_gateware.microprogram.extraction import Area, Baseline, Plateau
 from afscreen_gateware.microprogram.interpretation import Verdict, clear_series
+from afscreen_gateware.microprogram.lead import check_top
 from afscreen_gateware.microprogram.ports import CYCLES, PERIODS, Host, work
-from afscreen_gateware.microprogram.report import Record, clear_record, emit
+from afscreen_gateware.microprogram.report import Record, notify
 from afscreen_gateware.microprogram.segmentation import forget
 
 
@@ -30,17 +31,19 @@ def cycle_ms(time_ms: int) -> int:
 
 
 def verify(height: int, moved: int) -> None:
+    fall_ms = Record.mapd75_ms if Record.mapd75_ms else 2 * Record.mapd50_ms
     Checks.verified = (
-        height >= max(p.MIN_AMPLITUDE, 2 * moved)
-        and (Record.mapd50_ms - Record.mapd25_ms) * Area.rise >= p.MIN_FALL_MS * height
+        height >= max(p.MIN_AMPLITUDE, 2 * moved if Area.rested and Baseline.rested else moved)
+        and fall_ms * Area.rise >= p.MIN_FALL_MS * height
         and not 0 < Record.cl_ms < p.MINUTE_MS // Host.af_max_bpm * 7 // 8
     )
+    at_rail = Area.baseline < p.LOWEST_LEVEL or Plateau.level > p.HIGHEST_LEVEL
     Record.valid = (
         Checks.verified
-        and p.MIN_MAPD75_MS <= Record.mapd75_ms <= p.MAX_MAPD75_MS
-        and Area.baseline >= p.LOWEST_LEVEL
-        and Plateau.level <= p.HIGHEST_LEVEL
+        and p.MIN_MAPD75_MS <= Record.mapd75_ms <= min(p.MAX_MAPD75_MS, 3 * Record.mapd50_ms)
+        and not at_rail
     )
+    check_top(at_rail)
     Checks.usable = Record.valid or (
         Checks.verified and 0 < Record.cl_ms <= p.MINUTE_MS // Host.af_min_bpm
     )
@@ -66,5 +69,4 @@ def lose_signal(position: int) -> None:
         Checks.has_upstroke = False
         clear_series()
         forget()
-        clear_record()
-        emit((position - p.UPSTROKE_SEARCH) * p.SAMPLE_MS)
+        notify(position)

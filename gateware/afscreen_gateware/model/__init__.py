@@ -1,7 +1,8 @@
 """The integer model of the MAP engine. The gateware gives the same events, bit for bit.
 
 One module a step of the paper: `preprocessing`, `segmentation`, `extraction` and
-`interpretation`, with `operations` that they share and `engine` to schedule them.
+`interpretation`, with `operations` that they share and `engine` to schedule them. `lead` and
+`conditions` go beyond the paper.
 """
 
 from afscreen_gateware.model.engine import Model

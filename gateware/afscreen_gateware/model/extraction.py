@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from afscreen_gateware import parameters as p
-from afscreen_gateware.model.operations import clamp, fit_line
+from afscreen_gateware.model.operations import clamp, fit_line, median
 from afscreen_gateware.model.preprocessing import Signals
 from afscreen_gateware.settings import Settings
 
@@ -30,41 +30,41 @@ class Upstroke:
         return (fine + p.FINE_PER_MS // 2) // p.FINE_PER_MS
 
 
-def fit_upstroke(signals: Signals, steep: int) -> Upstroke:
-    """Fit a line to the steepest rise that starts at `steep`, as far as it stays steep."""
-    clean = signals.clean
-    top = max(range(steep, steep + p.UPSTROKE_SEARCH), key=signals.gradient.__getitem__)
-    half = (clean[top - p.GRADIENT_SPAN] + clean[top]) * 4
-    position = next(n for n in range(top - p.GRADIENT_SPAN + 1, top + 1) if clean[n] * 8 >= half)
+def fit_upstroke(signals: Signals, first: int, last: int) -> Upstroke:
+    """Fit a line to the middle of the steepest rise that ends from `first` to `last`."""
+    clean, gradient = signals.clean, signals.gradient
+    low = high = max(range(first, last + 1), key=gradient.__getitem__)
+    rise = gradient[low]
+    # A slow upstroke is nearly as steep for some time, and noise must not choose the place.
+    while low > first and 4 * gradient[low - 1] > 3 * rise:
+        low -= 1
+    while high < last and 4 * gradient[high + 1] > 3 * rise:
+        high += 1
+    half = (clean[low - p.GRADIENT_SPAN] + clean[high]) * 4
+    position = low - p.GRADIENT_SPAN + 1
+    while position < high and clean[position] * 8 < half:
+        position += 1
     a, b, c, d = clean.span(position - 2, 4)
     line = fit_line([a, b, c, d] if 2 * min(b - a, d - c) >= c - b else [b, c])
     fine = (half - line.mean) * p.FINE * p.FINE // max(line.slope, 1) - p.FINE // 2
-    return Upstroke(position, signals.gradient[top], clamp(fine, -p.FINE, 0))
+    return Upstroke(position, rise, clamp(fine, -p.FINE, 0))
 
 
 @dataclass(frozen=True)
 class Baseline:
     level: int
-    flat: bool  #: False on the offshoot of the event before.
+    rested: bool  #: The event before had time to end.
 
 
-def fit_baseline(signals: Signals, upstroke: int, amplitude: int, noise: int) -> Baseline:
-    """Fit ever longer lines backwards from the upstroke, for as long as they fit."""
-    clean, end = signals.clean, upstroke - p.BASELINE_GAP
-    tolerance = (noise + amplitude // 128) ** 2
-    length = p.BASELINE_STEP
-    line = fit_line(clean.span(end - length, length))
-    while length < p.LONGEST_LINE:
-        longer = fit_line(clean.span(end - length - p.BASELINE_STEP, length + p.BASELINE_STEP))
-        if longer.error > tolerance:
-            break
-        line, length = longer, length + p.BASELINE_STEP
-    if abs(line.slope) * length <= (amplitude // 32 + 2 * noise) * p.FINE:
-        return Baseline(line.mean, flat=length == p.LONGEST_LINE)
-    level = line.mean + line.slope * (length // 2 + p.BASELINE_GAP) // p.FINE
-    # An offshoot levels out, so the line may run below the lowest sample at the upstroke's foot.
-    foot = min(signals.raw.span(end - p.DESPIKE_TAPS // 2, p.BASELINE_GAP)) * 8
-    return Baseline(clamp(level, foot, 255 * 8), flat=False)
+def fit_baseline(signals: Signals, upstroke: int, cycle: int) -> Baseline:
+    """The level before an upstroke that comes `cycle` samples after the last."""
+    if cycle < p.RESTLESS_CYCLE:
+        return Baseline(median(signals.clean.span(upstroke - p.FOOT - 1, 3)) * 8, rested=False)
+    gap = min(cycle // 24, p.BASELINE_GAP)
+    count = min((cycle - 100) // 12, p.BASELINE_POINTS)
+    first = upstroke - gap - (count - 1) * p.BASELINE_STRIDE
+    level = median(signals.smooth.span(first, count, p.BASELINE_STRIDE))
+    return Baseline(level, rested=cycle >= p.RESTED_CYCLE)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Area:
     drift: int  #: Of the baseline, in 256ths of a level a sample.
 
     def baseline_at(self, position: int) -> int:
-        elapsed = position - self.upstroke.position + p.LONGEST_LINE // 2
+        elapsed = position - self.upstroke.position + p.BASELINE_AGE
         return self.baseline + self.drift * elapsed // 256
 
     def ms_until(self, position: int) -> int:
@@ -101,7 +101,7 @@ class Area:
         last = min(self.end - p.PLATEAU_SPAN, self.start + p.PLATEAU_LAST)
         for position in range(self.start + p.PLATEAU_STRIDE, last, p.PLATEAU_STRIDE):
             level = smooth[position]
-            if 2 * level < maximum.level + self.baseline:
+            if 2 * level < maximum.level + self.baseline and position > self.start + p.NOTCH_LAST:
                 break
             if level > maximum.level:
                 maximum = Plateau(False, position, level)
@@ -109,6 +109,8 @@ class Area:
             fall = level - smooth[position + p.PLATEAU_SPAN]
             # The slope crosses zero if both are positive, and dwells on it if they nearly are.
             if min(rise, fall) + amplitude // 128 < 0 or position == self.start + p.PLATEAU_STRIDE:
+                continue
+            if fall > amplitude // p.DOME_FALL:
                 continue
             position_quality = 100 - abs(self.ms_until(position) - p.PLATEAU_BEST_MS) // 8
             amplitude_quality = (level - self.baseline) * 1000 // amplitude
@@ -122,21 +124,33 @@ class Area:
         """MAPd`percent`, or 0 if the signal does not fall so far."""
         base = self.baseline_at(plateau.position)
         target = base + (plateau.level - base) * (100 - percent) // 100
-        points = self.signals.smooth.span(plateau.position, max(self.end - plateau.position, 0))
+        count = max(self.end - p.FOOT - plateau.position, 0)
+        points = self.signals.smooth.span(plateau.position, count)
         for i, level in enumerate(points):
             limit = target + self.drift * i // 256
             if level < limit:
+                # Noise or a far field may cross early. The time above the level is not misled.
+                i += 2 * sum(later >= limit for later in points[i : i + p.RECROSSING : 2])
                 return self._fit_crossing(plateau.position + i - p.SMOOTH_LEAD, limit)
         return 0
+
+    def mean_duration_ms(self, mapd75_ms: int, height: int) -> int:
+        """The event's area over its height. A far field changes it far less than a crossing."""
+        stop = min(self.start + mapd75_ms * 3 // (2 * p.SAMPLE_MS), self.end - p.FOOT)
+        count = max((stop - self.start) // p.PLATEAU_STRIDE, 0)
+        total = sum(self.signals.smooth.span(self.start, count, p.PLATEAU_STRIDE))
+        total -= count * self.baseline_at((self.start + stop) // 2)
+        duration_ms = total * p.PLATEAU_STRIDE * p.SAMPLE_MS // height + self.ms_until(self.start)
+        return clamp(duration_ms, 1, p.MAX_MAPD75_MS)
 
     def _fit_crossing(self, near: int, limit: int) -> int:
         """Where a line through the samples around `near` meets the limit.
 
-        A longer line averages more noise but cuts corners, so it spans a fall of ten noises.
+        A longer line averages more noise but cuts corners, so it spans a fall of 20 noises.
         """
         fall = self.signals.smooth[near - 4] - self.signals.smooth[near + 12]
-        half = clamp(self.noise * 80 // max(fall, 1), 2, p.LONGEST_LINE // 2)
-        half = max(min(half, self.end - p.BASELINE_GAP - near), 1)
+        half = clamp(self.noise * 160 // max(fall, 1), 2, p.LONGEST_LINE // 2)
+        half = max(min(half, self.end - p.FOOT - near), 1)
         line = fit_line(self.signals.clean.span(near - half, 2 * half))
         fine = (line.mean - limit) * p.FINE * p.FINE // max(-line.slope, 1) - p.FINE // 2
         return max(self.upstroke.ms_until(near, clamp(fine, -half * p.FINE, half * p.FINE)), 1)

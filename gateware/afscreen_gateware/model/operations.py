@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import mul
 
+import numpy as np
+from numpy.typing import NDArray
+
 from afscreen_gateware import parameters as p
 from afscreen_gateware.registers import BUFFER_SAMPLES
 
@@ -46,20 +49,21 @@ class Line:
 
     mean: int  #: Its level at the middle.
     slope: int  #: Sixteenths of a level a sample.
-    error: int  #: The mean squared error, in levels squared.
 
 
 def fit_line(counts: Sequence[int]) -> Line:
     n = len(counts)
-    total = sum(counts)
     moment = sum(map(mul, range(1 - n, n, 2), counts))
-    squares = sum(map(mul, counts, counts))
-    residual = n * squares - total * total - moment * moment // (n * n - 1) * 3
-    return Line(
-        mean=total * 8 // n,
-        slope=moment * 6 * 8 * p.FINE // (n * (n * n - 1)),
-        error=min(residual * 64 // (n * n), p.MAX_ERROR),
-    )
+    return Line(mean=sum(counts) * 8 // n, slope=moment * 6 * 8 * p.FINE // (n * (n * n - 1)))
+
+
+def line_errors(rows: NDArray[np.int64]) -> list[int]:
+    """The mean squared error of a line through each row of counts, in levels squared."""
+    n = rows.shape[1]
+    total, moment = rows.sum(axis=1), rows @ np.arange(1 - n, n, 2)
+    residual = n * (rows * rows).sum(axis=1) - total * total - moment * moment // (n * n - 1) * 3
+    errors: list[int] = np.minimum(residual * 64 // (n * n), p.MAX_ERROR).tolist()
+    return errors
 
 
 class Series:

@@ -7,42 +7,54 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from afscreen_gateware import parameters as p
-from afscreen_gateware.model.operations import Series, Trace, fit_line, median
+from afscreen_gateware.model.operations import Series, Trace, clamp, line_errors, median
 
 
 class Signals:
-    """The raw samples, and the three signals filtered from them."""
+    """The raw samples, and the three signals filtered from them.
+
+    `inverted` and `hum_delay` set the lead's correction for the samples to come.
+    """
 
     def __init__(self, start: int) -> None:
         self.raw = Trace(start)
-        self.clean = Trace(start)  #: Without spikes, in counts.
+        self.clean = Trace(start)  #: Upright, and without hum or spikes, in counts.
         self.smooth = Trace(start)  #: In levels.
         self.gradient = Trace(start)  #: The rise over `GRADIENT_SPAN`, in levels; 0 if it falls.
+        self.inverted = False
+        self.hum_delay = 0
+        self._past_raw: NDArray[np.int64] = np.zeros(p.HUM_DELAY_50_HZ, np.int64)
         self._past: NDArray[np.int64] = np.zeros(p.DESPIKE_TAPS + p.SMOOTH_TAPS, np.int64)
 
     def extend(self, counts: NDArray[np.int64]) -> None:
-        raw = np.concatenate([self._past, counts])
-        self._past = raw[len(counts) :]
-        clean = np.sort(sliding_window_view(raw, p.DESPIKE_TAPS))[:, p.DESPIKE_TAPS // 2]
-        smooth = sliding_window_view(clean, p.SMOOTH_TAPS).sum(axis=1)
+        count = len(counts)
+        raw = np.concatenate([self._past_raw, counts])
+        mean = (counts + raw[p.HUM_DELAY_50_HZ - self.hum_delay :][:count]) // 2
+        corrected = np.concatenate([self._past, 255 - mean if self.inverted else mean])
+        self._past_raw, self._past = raw[count:], corrected[count:]
+        clean = np.sort(sliding_window_view(corrected, p.DESPIKE_TAPS))[:, p.DESPIKE_TAPS // 2]
+        smooth = np.convolve(clean, np.ones(p.SMOOTH_TAPS, np.int64), "valid")
         gradient = 8 * np.maximum(clean[p.GRADIENT_SPAN :] - clean[: -p.GRADIENT_SPAN], 0)
         traces = self.raw, self.clean, self.smooth, self.gradient
         for trace, values in zip(traces, (raw, clean, smooth, gradient), strict=True):
-            trace.extend(values[-len(counts) :].tolist())
+            trace.extend(values[-count:].tolist())
 
 
-def rms_noise(raw: Trace, start: int, lines: int) -> int:
+def rms_noise(clean: Trace, start: int, lines: int) -> int:
     """The root of the median error of lines laid end to end, as a level."""
-    starts = range(start, start + lines * p.NOISE_LINE, p.NOISE_LINE)
-    errors = [fit_line(raw.span(first, p.NOISE_LINE)).error for first in starts]
-    return max(isqrt(median(errors)), p.MIN_NOISE)
+    counts = np.reshape(clean.span(start, lines * p.NOISE_LINE), (lines, p.NOISE_LINE))
+    return max(isqrt(median(line_errors(counts))), p.MIN_NOISE)
 
 
-def period_ms(points: list[int]) -> int:
-    """The lag of the autocovariance's first clear maximum, or 0 if it has none."""
+def find_period(points: list[int]) -> tuple[int, bool]:
+    """The lag in ms of the autocovariance's first clear maximum, or 0 if it has none.
+
+    Also whether that maximum is so high that the signal plainly repeats.
+    """
     centred = np.array(points) - sum(points) // len(points)
     covariance = np.correlate(centred, centred, "full")[len(points) - 1 :].tolist()
     trough, needed, period = covariance[0], covariance[0] // 4, 0
+    repeats = False
     for lag in range(1, p.MAX_LAG):
         before, here, after = covariance[lag - 1 : lag + 2]
         trough = min(trough, here)
@@ -52,7 +64,8 @@ def period_ms(points: list[int]) -> int:
             # The vertex of the parabola through the three points.
             bend = (2 * here - before - after) // p.WINDOW_STRIDE + 1
             period = lag * p.WINDOW_STRIDE * p.SAMPLE_MS + (after - before) // bend
-    return period
+            repeats = 2 * here > covariance[0]
+    return period, repeats
 
 
 class Window:
@@ -62,7 +75,10 @@ class Window:
         self._signals = signals
         self.amplitude = 0
         self.noise = p.MIN_NOISE
+        self.needed = p.MIN_AMPLITUDE  #: The least amplitude that could be used in this noise.
         self.usable = False
+        self.rises = self.falls = 0  #: The sums of the squares of the steps up, and down.
+        self.votes = 0  #: Recent windows that looked like beats, less those that did not.
         self.periods = Series(p.PERIODS)
 
     def measure(self, start: int, min_snr: int) -> None:
@@ -71,12 +87,21 @@ class Window:
         )
         ranked = sorted(points)
         self.amplitude = ranked[p.PLATEAU_RANK] - ranked[p.BASELINE_RANK]
-        self.noise = rms_noise(self._signals.raw, start, p.WINDOW // p.NOISE_LINE)
-        self.usable = self.amplitude >= max(p.MIN_AMPLITUDE, min_snr * self.noise)
+        steps = np.diff(points)
+        self.rises, self.falls = (int(np.sum(steps[way] ** 2)) for way in (steps > 0, steps < 0))
+        self.noise = rms_noise(self._signals.clean, start, p.WINDOW // p.NOISE_LINE)
+        self.needed = max(p.MIN_AMPLITUDE, min_snr * self.noise)
+        self.usable = False
+        if self.amplitude >= self.needed:
+            period_ms, repeats = find_period(points)
+            # Beats repeat, or rise faster than they fall. The noise of a loose lead does neither.
+            vote = 1 if repeats or 4 * self.rises > 5 * self.falls else -1
+            self.votes = clamp(self.votes + vote, -p.MAX_VOTES, p.MAX_VOTES)
+            self.usable = self.votes >= 0
+            if period_ms:
+                self.periods.add(period_ms)
         if not self.usable:
             self.periods.clear()
-        elif period := period_ms(points):
-            self.periods.add(period)
 
     @property
     def heart_rate_bpm(self) -> int:

@@ -48,62 +48,106 @@ class Segmenter:
         self._signals = signals
         self._window = window
         self._amplitudes = Series(p.AMPLITUDES)
+        self._rises = Series(p.AMPLITUDES)
         self._template: Template | None = None
         self._overruled = 0
         self.cursor = cursor
+        self._last_upstroke = cursor - p.MAX_EVENT
+        self._last_baseline = 0
 
     @property
     def amplitude(self) -> int:
         """What every threshold is normalised by: the events' median, or else the window's."""
         return max(self._amplitudes.median or self._window.amplitude, p.MIN_AMPLITUDE)
 
-    def adapt(self, upstroke: int, mapd50_ms: int, amplitude: int) -> None:
-        self._template = Template(self._signals.smooth, upstroke, mapd50_ms)
+    def adapt(self, upstroke: Upstroke, mapd50_ms: int, amplitude: int) -> None:
+        self._template = Template(self._signals.smooth, upstroke.position, mapd50_ms)
         self._amplitudes.add(amplitude)
+        self._rises.add(upstroke.rise)
 
     def forget(self) -> None:
         """Template recovery: the gradient detector works alone until an event is verified."""
         self._template = None
         self._amplitudes.clear()
+        self._rises.clear()
 
     def advance(self, settings: Settings) -> Detection | None:
         """Search one step of the signal."""
-        start = self.cursor
-        threshold = max(
-            self.amplitude // (6 if self._sweep_matches(start) else 3),
-            p.NOISE_MARGIN * self._window.noise,
-        )
-        gradients = self._signals.gradient.span(start, p.STEP)
-        steep = next((i for i, rise in enumerate(gradients) if rise >= threshold), None)
-        if steep is None:
+        threshold = max(self.amplitude // 6, p.NOISE_MARGIN * self._window.noise)
+        gradients = self._signals.gradient.span(self.cursor, p.STEP)
+        if max(gradients) < threshold:
             self.cursor += p.STEP
             return None
-        detection = self._examine(start + steep, settings)
+        self.cursor += next(i for i, rise in enumerate(gradients) if rise >= threshold)
+        upstroke = self._locate(self.cursor)
+        detection = upstroke and self._examine(upstroke, settings)
         if detection:
-            self.cursor = detection.upstroke.position + p.REFRACTORY
+            self._last_upstroke = detection.upstroke.position
+            self._last_baseline = detection.baseline.level
+            self.cursor = self._last_upstroke + p.REFRACTORY
         else:
-            self.cursor += steep + p.GRADIENT_SPAN
+            self.cursor += p.GRADIENT_SPAN
         return detection
 
-    def _sweep_matches(self, start: int) -> bool:
-        return self._template is not None and any(
-            self._template.match_percent(position) >= p.GOOD_MATCH_PERCENT
-            for position in range(start, start + p.STEP, p.SWEEP_STRIDE)
-        )
+    def _baseline(self, position: int) -> Baseline:
+        return fit_baseline(self._signals, position, position - self._last_upstroke)
 
-    def _examine(self, steep: int, settings: Settings) -> Detection | None:
-        upstroke = fit_upstroke(self._signals, steep)
-        position = upstroke.position
-        baseline = fit_baseline(self._signals, position, self.amplitude, self._window.noise)
+    def _locate(self, steep: int) -> Upstroke | None:
+        """The upstroke of the peak that follows a steep place, if that peak is high enough."""
+        smooth = self._signals.smooth
+        levels = smooth.span(steep, p.PEAK_SEARCH // 2, 2)
+        middle = steep + 2 * levels.index(max(levels))
+        while middle < steep + p.PEAK_SEARCH + p.PEAK_CLIMB and smooth[middle + 2] > smooth[middle]:
+            middle += 2
+        baseline = self._baseline(steep)
+        base = baseline.level
+        height = smooth[middle] - base
+        # Soon after an event, a rise out of a dip is a far field's unless it clears the baseline.
+        floor = base if baseline.rested else max(base, self._last_baseline)
+        if (smooth[middle] - floor) * 100 < self.amplitude * p.MIN_HEIGHT_PERCENT:
+            return None
+        # Going back from the peak passes over a pacing artefact or a dip that set off the search.
+        while smooth[middle] > base + height // 2:
+            middle -= 1
+            if middle < steep - p.GRADIENT_SPAN:
+                return None
+        spike = self._spike(steep, middle - p.GRADIENT_SPAN, base, height)
+        if spike is not None:
+            return fit_upstroke(self._signals, spike - 2, spike + 1)
+        return fit_upstroke(self._signals, middle - p.UPSTROKE_SEARCH, middle + p.UPSTROKE_SEARCH)
+
+    def _spike(self, first: int, stop: int, base: int, height: int) -> int | None:
+        """The top of a spike that falls back before the dome, and is the event's true upstroke."""
+        clean, rest, found = self._signals.clean, 0, None
+        # After a pacing spike comes a steep upstroke. A dome may take its time.
+        steep = self._signals.gradient[stop + p.GRADIENT_SPAN] > height // 2
+        for position in range(stop, first - 1, -1):
+            level = clean[position] * 8 - base
+            rest += steep and abs(level) < height // 8
+            if rest > p.SPIKE_REST:
+                break
+            fall = level + base - min(clean.span(position, p.SPIKE_FALL)) * 8
+            if level > height // 5 and fall > height // 3:
+                found = position
+        return found
+
+    def _examine(self, upstroke: Upstroke, settings: Settings) -> Detection | None:
+        position, amplitude, smooth = upstroke.position, self.amplitude, self._signals.smooth
+        baseline = self._baseline(position)
+        cycle = position - self._last_upstroke
+        if cycle < p.DOME_CYCLE and baseline.level > self._last_baseline + amplitude // 2:
+            return None
 
         # A spike is over by the end of blanking, and a burst of noise has no quiet around it.
-        height = self._signals.smooth[upstroke.area_start(settings)] - baseline.level
-        noise = rms_noise(self._signals.raw, position - 3 * p.NOISE_LINE, p.LOCAL_LINES)
-        dip = self._signals.clean[position + p.DESPIKE_TAPS] * 8 - baseline.level
-        if height < max(self.amplitude // 5, settings.min_snr * noise) or dip < height // 2:
+        start = upstroke.area_start(settings)
+        height = max(smooth[start], smooth[start + p.NOTCH_LAST // 2]) - baseline.level
+        noise = rms_noise(self._signals.clean, position - 3 * p.NOISE_LINE, p.LOCAL_LINES)
+        if height < max(amplitude // 4, settings.min_snr * noise):
             return None
 
         match = self._template.match_percent(position) if self._template else 0
+        if match < p.GOOD_MATCH_PERCENT and 2 * upstroke.rise < self._rises.median:
+            return None
         if self._template and match < p.POOR_MATCH_PERCENT:
             if self._overruled < p.MAX_OVERRULED:
                 self._overruled += 1

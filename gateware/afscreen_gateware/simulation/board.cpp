@@ -1,9 +1,9 @@
-// The board around the FPGA: a clock, an SPI master like the Pi's, and a Pmod AD1.
+// The board around the FPGA: a clock, an SPI master like the Pi's, a Pmod AD1 and a button.
 // "chip.h" gives the FPGA as a class Chip, whose clock() takes Inputs and returns Outputs.
 #include <cstdint>
 
 struct Inputs {
-    bool host_cs_n = true, host_clk = false, host_mosi = false, adc_miso = false;
+    bool host_cs_n = true, host_clk = false, host_mosi = false, adc_miso = false, button = false;
     uint16_t sample_period = 0;
 };
 
@@ -101,6 +101,8 @@ uint64_t board_convert(Board *board, const uint16_t *codes, uint64_t count, uint
     board->run(ADC_FRAME_BITS);
     return unused;
 }
+
+void board_button(Board *board, uint64_t pressed) { board->in.button = pressed; }
 
 uint64_t board_leds(Board *board) { return board->out.red | board->out.green << 1; }
 

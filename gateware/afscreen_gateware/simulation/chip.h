@@ -10,6 +10,7 @@ class Chip {
         top.p_host__clk.set(in.host_clk);
         top.p_host__mosi.set(in.host_mosi);
         top.p_adc__miso.set(in.adc_miso);
+        top.p_button.set(in.button);
         top.p_sample__period.set(in.sample_period);
         // Nothing happens on a falling edge, and every output is a register. So each clock needs
         // only one pass, on a rising edge.

@@ -17,6 +17,8 @@ MIN_SAMPLE_PERIOD = 70  # The length of a conversion.
 #: Clocks in which the engine keeps up even with AF. Half as many are enough up to 140 bpm.
 FAST_SAMPLE_PERIOD = 500
 
+_PRESS_CLOCKS = 16
+
 _POINTER, _COUNT, _BYTES = ctypes.c_void_p, ctypes.c_uint64, ctypes.c_char_p
 _FUNCTIONS = {
     "board_new": (_POINTER, []),
@@ -24,6 +26,7 @@ _FUNCTIONS = {
     "board_run": (None, [_POINTER, _COUNT]),
     "board_transfer": (None, [_POINTER, _BYTES, _BYTES, _COUNT, _COUNT]),
     "board_convert": (_COUNT, [_POINTER, _BYTES, _COUNT, _COUNT]),
+    "board_button": (None, [_POINTER, _COUNT]),
     "board_leds": (_COUNT, [_POINTER]),
     "board_clocks": (_COUNT, [_POINTER]),
 }
@@ -51,8 +54,8 @@ class SimulatedSoC:
         self._clocks_per_bit = clocks_per_bit
         self._library = ctypes.CDLL(str(library))
         for name, (result, arguments) in _FUNCTIONS.items():
-            function = getattr(self._library, name)
-            function.restype, function.argtypes = result, arguments
+            if function := getattr(self._library, name, None):  # Version 1 has no button.
+                function.restype, function.argtypes = result, arguments
         self._power_up()
 
     def _power_up(self) -> None:
@@ -89,6 +92,11 @@ class SimulatedSoC:
         data = values.astype(np.uint16).tobytes()
         if self._library.board_convert(self._board, data, values.size, sample_period):
             raise GatewareError("the FPGA made too few conversions: its sampler is at fault")
+
+    def press_button(self) -> None:
+        for pressed in (True, False):
+            self._library.board_button(self._board, pressed)
+            self.run(_PRESS_CLOCKS)
 
     @property
     def leds(self) -> Leds:

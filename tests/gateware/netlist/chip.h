@@ -11,6 +11,7 @@ class Chip {
         top.host_clk = in.host_clk;
         top.host_mosi = in.host_mosi;
         top.adc_miso = in.adc_miso;
+        top.user_btn_n = !in.button;
         top.clk12 = 0;
         top.eval();
         top.clk12 = 1;

@@ -28,12 +28,13 @@ _MIN_FOUND_SHARE = 0.7
 _TOO_FEW = "Too few beats were found."
 _IMMINENT = Limit("of 100", "The engine's imminent level", IMMINENT_THREAT, IMMINENT_THREAT)
 
-#: What is played, and for how long. The first leaves time to learn the initial values. With no
-#: jitter every beat has the same truth, wherever the generator starts.
+#: What is played, and for how long. The first leaves time to learn the initial values, and the
+#: third to gather early beats. With no jitter every beat has the same truth, wherever the generator
+#: starts.
 _STAGES = {
     "Healthy": (Phase(_LOOP_S, jitter=0), 65),
     "Triangular": (Phase(_LOOP_S, jitter=0, triangle=1), 25),
-    "Irregular": (Phase(_LOOP_S, jitter=0.2), 25),
+    "Irregular": (Phase(_LOOP_S, jitter=0.2), 45),
     "Fibrillating": (electrode.fibrillation(_LOOP_S), 20),
 }
 
