@@ -1,5 +1,7 @@
 """`afscreen map`, and the demo's MAP patient."""
 
+import tracemalloc
+
 import numpy as np
 import pygame
 import pytest
@@ -77,6 +79,30 @@ def test_the_summary_tells_the_story_and_the_plot_is_a_picture(cli, trace, tmp_p
         assert words in run.out
     assert "not a diagnosis" in run.err
     assert pygame.image.load(tmp_path / "map.png").size == (1320, 1080)
+
+
+def test_alarms_are_those_of_the_daemon_with_their_fixes(cli, tmp_path):
+    phases = [Phase(30), Phase(20, bpm=230, triangle=1), fibrillation(12)]
+    path = write_csv(tmp_path / "inverted.csv", -1.0 * generate(phases).counts)
+    alarms = cli("map", path, "--fs", 500, "--alarms", "--json").objects
+    assert [alarm["cause"] for alarm in alarms] == ["inverted", "flutter", "af"]
+    assert 50 < alarms[-1]["time_s"] < 60
+    lines = cli("map", path, "--fs", 500, "--alarms").out
+    assert " ".join(alarms[0]["advice"].split()[:3]) in " ".join(lines.split())
+    write_csv(path, STORY.counts[:5000])
+    assert cli("map", path, "--fs", 500, "--alarms").out.strip() == "No alarms."
+
+
+def test_memory_does_not_grow_with_the_length_of_the_file(cli, tmp_path):
+    peaks = []
+    for minutes in (1, 15, 45):  # The first run loads the modules.
+        signal = np.r_[STORY.counts, np.full(minutes * 30_000, 70)][:, None] * 0.05
+        wfdb.wrsamp("m", 500, ["mV"], ["MAP"], p_signal=signal, fmt=["16"], write_dir=str(tmp_path))
+        tracemalloc.start()
+        assert cli("map", tmp_path / "m.hea").code == 0
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < peaks[1] + 2_000_000  # Half an hour is 7 MB as floats.
 
 
 def test_a_flat_trace_is_no_signal_and_never_no_threat(cli, tmp_path):

@@ -24,18 +24,22 @@ STORY = (
 #: AF comes after a minute. Once the story is told the AF goes on, no longer sped up.
 STORY_SPEED = 8
 
-#: A slow computer slows the patient down, rather than overflowing the FIFO.
-_MAX_STEP_SAMPLES = 15 * SAMPLE_RATE_HZ
+#: A slow computer slows the patient down, rather than overrun the FPGA's 8 s of samples.
+_MAX_STEP_SAMPLES = 6 * SAMPLE_RATE_HZ
 
 
-def demo_map_job(context: Context) -> MapJob:
-    return MapJob(context, DemoFpga(context.clock))
+def demo_map_job(context: Context, story: tuple[Phase, ...] = STORY) -> MapJob:
+    return MapJob(context, DemoFpga(context.clock, story))
 
 
 class DemoFpga(Fpga):
-    """The real driver on the twin. The story starts with each session, and costs nothing before."""
+    """The real driver on the twin. The story starts with each session, and costs nothing before.
 
-    def __init__(self, clock: Callable[[], float]) -> None:
+    Its last phase goes on for ever.
+    """
+
+    def __init__(self, clock: Callable[[], float], story: tuple[Phase, ...] = STORY) -> None:
+        self._story = story
         self._twin = SimulatedFpga()
         super().__init__(self._twin.transfer)
         self._clock = clock
@@ -50,16 +54,16 @@ class DemoFpga(Fpga):
         return super().read()
 
     def _play(self) -> None:
-        story, now_s = _story(), self._clock()
+        story, now_s = _counts(self._story), self._clock()
         speed = STORY_SPEED if self._played < len(story) else 1
         due = min(round((now_s - self._played_at_s) * speed * SAMPLE_RATE_HZ), _MAX_STEP_SAMPLES)
         places = self._played + np.arange(due)
-        loop = round(STORY[-1].seconds * SAMPLE_RATE_HZ)
+        loop = round(self._story[-1].seconds * SAMPLE_RATE_HZ)
         places = np.where(places < len(story), places, (places - len(story)) % loop - loop)
         self._twin.convert(story[places].astype(np.uint16) << ADC_SPARE_BITS)
         self._played, self._played_at_s = self._played + due, now_s
 
 
 @cache
-def _story() -> NDArray[np.uint8]:
-    return generate(STORY).counts
+def _counts(story: tuple[Phase, ...]) -> NDArray[np.uint8]:
+    return generate(story).counts

@@ -1,1 +1,1 @@
-"""The MAP monitor above its engine: traces from files, trends, alarms and words."""
+"""The MAP monitor above its engine: traces from files, trends and alarm conditions."""

@@ -5,12 +5,14 @@ from dataclasses import replace
 from itertools import groupby
 from statistics import median
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from afscreen.map import engines
 from afscreen.records.monitoring import MapTrend
 from afscreen_gateware.events import Event, State
 from afscreen_gateware.parameters import MINUTE_MS, SAMPLE_MS
+from afscreen_gateware.scaling import scaled
 from afscreen_gateware.settings import Settings
 
 
@@ -18,9 +20,11 @@ def trends_from_trace(
     trace: ArrayLike, fs: float, session_id: str, settings: Settings | None = None
 ) -> list[MapTrend]:
     """What the monitor would have kept of a MAP trace in any unit, by the integer model."""
-    counts = engines.to_counts(trace, fs)
-    events = engines.analyse(counts, engines.model_engine(settings or Settings()))
-    return list(trends(events, session_id, 0, len(counts) * SAMPLE_MS))
+    samples = [np.asarray(trace, np.float64)]
+    scale = engines.find_scale(samples, fs)
+    feed = engines.model_engine(settings or Settings())
+    events = engines.analyse(scaled(samples, fs, scale), feed)
+    return list(trends(events, session_id, 0, scale.samples * SAMPLE_MS))
 
 
 def trends(
@@ -34,14 +38,15 @@ def trends(
     for minute, group in groupby(events, lambda event: (event.time_ms - start_ms) // MINUTE_MS):
         first_ms = start_ms + minute * MINUTE_MS
         if first_ms > covered_ms:
-            yield _trend([], session_id, covered_ms, first_ms)
+            yield trend_over([], session_id, covered_ms, first_ms)
         covered_ms = min(first_ms + MINUTE_MS, end_ms)
-        yield _trend(list(group), session_id, first_ms, covered_ms)
+        yield trend_over(list(group), session_id, first_ms, covered_ms)
     if end_ms > covered_ms:
-        yield _trend([], session_id, covered_ms, end_ms)
+        yield trend_over([], session_id, covered_ms, end_ms)
 
 
-def _trend(events: Sequence[Event], session_id: str, start_ms: int, end_ms: int) -> MapTrend:
+def trend_over(events: Sequence[Event], session_id: str, start_ms: int, end_ms: int) -> MapTrend:
+    """One trend, of the events from `start_ms` to `end_ms`."""
     beats = [event for event in events if event.beat]
     valid = [event for event in beats if event.valid]
     timed = [event for event in valid if event.cl_ms]

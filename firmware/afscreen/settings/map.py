@@ -1,10 +1,15 @@
 """The MAP monitor's table."""
 
+from dataclasses import fields
 from typing import Annotated
 
 import msgspec
 
 from afscreen.settings.table import Table
+from afscreen_gateware.settings import Settings, limits
+
+#: The limits and the defaults are those of the engine's registers.
+_IN = {each.name: msgspec.Meta(ge=limits(each)[0], le=limits(each)[1]) for each in fields(Settings)}
 
 
 class MapSettings(Table, frozen=True):
@@ -12,8 +17,10 @@ class MapSettings(Table, frozen=True):
 
     enabled: bool = False
     spi_device: str = "/dev/spidev0.0"
-    blanking_ms: Annotated[int, msgspec.Meta(ge=10, le=60)] = 20
-    mapd75_fall_percent: Annotated[int, msgspec.Meta(ge=5, le=90)] = 20
-    gradient_rise_percent: Annotated[int, msgspec.Meta(ge=5, le=200)] = 20
-    delta_cl_ms: Annotated[int, msgspec.Meta(ge=10, le=500)] = 75
-    delta_mapd75_ms: Annotated[int, msgspec.Meta(ge=4, le=200)] = 20
+    blanking_ms: Annotated[int, _IN["blanking_ms"]] = Settings.blanking_ms
+    mapd75_fall_percent: Annotated[int, _IN["mapd75_drop_percent"]] = Settings.mapd75_drop_percent
+    gradient_rise_percent: Annotated[int, _IN["gradient_rise_percent"]] = (
+        Settings.gradient_rise_percent
+    )
+    delta_cl_ms: Annotated[int, _IN["delta_cl_ms"]] = Settings.delta_cl_ms
+    delta_mapd75_ms: Annotated[int, _IN["delta_mapd75_ms"]] = Settings.delta_mapd75_ms
