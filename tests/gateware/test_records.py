@@ -4,11 +4,16 @@ import pytest
 
 from afscreen_gateware import manual
 from afscreen_gateware.errors import TransferError
-from afscreen_gateware.events import RECORD_WORDS, Event, Level, State, pack, unpack
+from afscreen_gateware.events import RECORD_WORDS, Condition, Event, Level, State, pack, unpack
 from afscreen_gateware.wire import Link
 
 EVENT = Event(
-    4_000_000_000, beat=True, delta_cl_ms=-90, state=State.AF, rhythm_level=Level.IMMINENT
+    4_000_000_000,
+    beat=True,
+    delta_cl_ms=-90,
+    state=State.AF,
+    rhythm_level=Level.IMMINENT,
+    conditions=Condition.AF | Condition.COUPLING,
 )
 
 

@@ -86,7 +86,7 @@ def test_counters_outlast_14_days_and_wrap_cleanly(host, days):
 
 
 def test_a_setting_takes_effect_at_once(host):
-    counts, model = generate([Phase(20, jitter=0.05)]).counts, Model()
+    counts, model = generate([Phase(30, jitter=0.05)]).counts, Model()
     assert host.feed(counts[:7000]) == model.feed(counts[:7000])
     host[r.REGISTERS["delta_cl_ms"]], model.settings = 5, Settings(delta_cl_ms=5)
     assert host.feed(counts[7000:]) == model.feed(counts[7000:])

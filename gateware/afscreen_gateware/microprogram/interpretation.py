@@ -115,7 +115,7 @@ def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int) -> None:
     if cl_ms and Last.cl_ms:
         Features.delta_cl_ms = cl_ms - Last.cl_ms
         op.add(CL_CHANGES, p.SERIES, abs(Features.delta_cl_ms))
-        if not fast():
+        if 2 * min(mapd75_ms, Last.mapd75_ms) >= work[MAPD75S] and not fast():
             count_if_early(cl_ms)
     if mapd75_ms and Last.mapd75_ms:
         Features.delta_mapd75_ms = mapd75_ms - Last.mapd75_ms

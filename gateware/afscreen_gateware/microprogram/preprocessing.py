@@ -21,6 +21,7 @@ class Window:
     rises = variable()
     falls = variable()
     repeats = variable()
+    beating = variable()
     votes = variable()
 
 
@@ -76,7 +77,8 @@ def measure_window(start: int) -> None:
     if Window.amplitude >= Window.needed:
         Correlator.signal_offset = Correlator.work_offset = mean
         period = period_ms(first)
-        vote = 1 if Window.repeats or 4 * Window.rises > 5 * Window.falls else -1
+        Window.beating = Window.repeats or 4 * Window.rises > 5 * Window.falls
+        vote = 1 if Window.beating else -1
         Window.votes = op.clamp(Window.votes + vote, -p.MAX_VOTES, p.MAX_VOTES)
         Window.usable = Window.votes >= 0
         if period:

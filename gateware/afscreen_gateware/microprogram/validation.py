@@ -8,6 +8,7 @@ from afscreen_gateware.microprogram.extraction import Area, Baseline, Plateau
 from afscreen_gateware.microprogram.interpretation import Verdict, clear_series
 from afscreen_gateware.microprogram.lead import check_top
 from afscreen_gateware.microprogram.ports import CYCLES, PERIODS, Host, work
+from afscreen_gateware.microprogram.preprocessing import Window
 from afscreen_gateware.microprogram.report import Record, notify
 from afscreen_gateware.microprogram.segmentation import forget
 
@@ -47,7 +48,7 @@ def verify(height: int, moved: int) -> None:
     Checks.usable = Record.valid or (
         Checks.verified and 0 < Record.cl_ms <= p.MINUTE_MS // Host.af_min_bpm
     )
-    if Verdict.state == State.NO_SIGNAL and not Record.cl_ms:
+    if Verdict.state == State.NO_SIGNAL and not (Record.cl_ms and Window.beating):
         Checks.trust = p.TRUST_AFTER_LOSS
     Checks.trust = op.clamp(Checks.trust + (1 if Checks.usable else -2), -p.MAX_TRUST, p.MAX_TRUST)
 

@@ -171,7 +171,7 @@ class Model:
         self._lead.check_top(area, plateau.position, at_rail)
         # In AF an event may be cut short by the next, and still tell the rate.
         usable = valid or (verified and 0 < cl_ms <= p.MINUTE_MS // settings.af_min_bpm)
-        if self._interpreter.state is State.NO_SIGNAL and not cl_ms:
+        if self._interpreter.state is State.NO_SIGNAL and not (cl_ms and self._window.beating):
             self._trust = p.TRUST_AFTER_LOSS
         self._trust = clamp(self._trust + (1 if usable else -2), -p.MAX_TRUST, p.MAX_TRUST)
         if self._trust < 0:

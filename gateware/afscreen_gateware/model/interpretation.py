@@ -138,7 +138,9 @@ class Interpreter:
         if cl_ms and self._last_cl_ms:
             event = replace(event, delta_cl_ms=cl_ms - self._last_cl_ms)
             self._cl_changes.add(abs(event.delta_cl_ms))
-            if not self.fast:
+            # An artefact that passes for a beat is short, and so are the cycles on each side of it.
+            alike = 2 * min(mapd75_ms, self._last_mapd75_ms) >= self._mapd75s.median
+            if alike and not self.fast:
                 self._early.add(cl_ms, self._last_cl_ms, self._cl_changes.median, settings)
         if mapd75_ms and self._last_mapd75_ms:
             event = replace(event, delta_mapd75_ms=mapd75_ms - self._last_mapd75_ms)

@@ -78,6 +78,7 @@ class Window:
         self.needed = p.MIN_AMPLITUDE  #: The least amplitude that could be used in this noise.
         self.usable = False
         self.rises = self.falls = 0  #: The sums of the squares of the steps up, and down.
+        self.beating = False  #: Whether the last one that was large enough looked like beats.
         self.votes = 0  #: Recent windows that looked like beats, less those that did not.
         self.periods = Series(p.PERIODS)
 
@@ -95,7 +96,8 @@ class Window:
         if self.amplitude >= self.needed:
             period_ms, repeats = find_period(points)
             # Beats repeat, or rise faster than they fall. The noise of a loose lead does neither.
-            vote = 1 if repeats or 4 * self.rises > 5 * self.falls else -1
+            self.beating = repeats or 4 * self.rises > 5 * self.falls
+            vote = 1 if self.beating else -1
             self.votes = clamp(self.votes + vote, -p.MAX_VOTES, p.MAX_VOTES)
             self.usable = self.votes >= 0
             if period_ms:
