@@ -10,7 +10,6 @@ import typer
 from afscreen.errors import AfscreenError
 from afscreen.recordings import (
     Part,
-    Recording,
     RecordingStream,
     Unit,
     open_recording,
@@ -65,11 +64,3 @@ def open_input(
         yield stream
     finally:
         warn_from(shown)
-
-
-def read_input(
-    path: Path, fs: float | None, lead: str | None, unit: Unit | None, *, ecg: bool = True
-) -> Recording:
-    """As `open_input`, for a command that needs the whole signal in memory."""
-    with open_input(path, fs, lead, unit, ecg=ecg) as stream:
-        return stream.read()

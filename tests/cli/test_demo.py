@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 
-from afscreen.daemon.demo import running_demo
+from afscreen.daemon.demo import Replay, running_demo
 from afscreen.protocol.history import ListScreens, ScreenPage
 from afscreen.protocol.system import Hello
+from afscreen.recordings import open_recording
 from afscreen.system.paths import Home
+from afscreen_device.patient import SimulatedPatient
 from tests.firmware.daemon.rig import calling
 
 
@@ -50,3 +53,12 @@ def test_the_risk_monitor_is_shown_sped_up(cli, home):
     assert [round(window["start_s"]) for window in windows[:4]] == [0, 60, 120, 180]
     assert all(0 <= window["index"] <= 1 and window["simulated"] for window in windows)
     assert (home / "screenshots/risk.png").exists()
+
+
+def test_a_replayed_file_that_goes_missing_is_said_once_and_lifts_the_fingers(tmp_path, caplog):
+    patient = SimulatedPatient()
+    replay = Replay(lambda: open_recording(tmp_path / "gone.csv", 250), 250)
+    patient.replay_blocks(replay.blocks, replay.fs)
+    patient.touching = True
+    assert np.isnan(patient.read(1000)).all()
+    assert ["gone.csv" in message for message in caplog.messages] == [True]

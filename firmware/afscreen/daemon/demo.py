@@ -1,9 +1,11 @@
 """The real daemon, with a simulated patient at the other end of its serial line."""
 
+import logging
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 
 from afscreen.daemon.job import Context, Handler, Job
 from afscreen.daemon.loop import STANDARD_JOBS, JobFactory, open_daemon
@@ -13,11 +15,14 @@ from afscreen.protocol.base import Command
 from afscreen.protocol.demo import PatientState, SetPatient
 from afscreen.protocol.risk import RiskPhase, RiskProgress
 from afscreen.protocol.screening import Phase, ScreenProgress
-from afscreen.recordings import Recording
+from afscreen.recordings import RecordingStream
 from afscreen.system.paths import Home
 from afscreen_device.ecg.link import EcgLink
 from afscreen_device.ecg.twin import SimulatedSensor
 from afscreen_device.patient import Rhythm, SimulatedPatient
+from afscreen_gateware.common.arrays import Floats
+
+log = logging.getLogger(__name__)
 
 #: The choice, beside the rhythms, that replays the user's own file.
 REPLAY = "recording"
@@ -27,6 +32,24 @@ REPLAY = "recording"
 RISK_SPEED = 20.0
 
 
+@dataclass
+class Replay:
+    """A file that is opened afresh for each playing, so that its length costs no memory."""
+
+    open: Callable[[], RecordingStream]
+    fs: float
+    _lost: bool = False
+
+    def blocks(self) -> Iterator[Floats]:
+        """If the file can no longer be read, there are none: the patient lets go."""
+        try:
+            yield from self.open().blocks
+        except AfscreenError as error:
+            if not self._lost:
+                log.warning("The replay has stopped: %s", error)
+            self._lost = True
+
+
 class PatientJob(Job):
     """Lets clients steer the simulated patient."""
 
@@ -34,7 +57,7 @@ class PatientJob(Job):
         self,
         context: Context,
         patient: SimulatedPatient,
-        recording: Recording | None,
+        recording: Replay | None,
         sensor: SimulatedSensor,
         risk_speed: float = RISK_SPEED,
     ) -> None:
@@ -64,7 +87,7 @@ class PatientJob(Job):
     def _set(self, command: SetPatient) -> None:
         patient = self._patient
         if command.rhythm == REPLAY and self._recording:
-            patient.replay(self._recording.ecg_mv, self._recording.fs)
+            patient.replay_blocks(self._recording.blocks, self._recording.fs)
         elif command.rhythm in self._choices:
             patient.rhythm = Rhythm(command.rhythm)
         elif command.rhythm is not None:
@@ -79,7 +102,7 @@ def running_demo(
     home: Home,
     rhythm: str = "sinus",
     speed: float = 10.0,
-    recording: Recording | None = None,
+    recording: Replay | None = None,
     *,
     map_job: JobFactory = demo_map_job,
     risk_speed: float = RISK_SPEED,

@@ -1,13 +1,15 @@
 """`afscreen demo`."""
 
+from collections import deque
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from afscreen.present import wording
-from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, read_input
+from afscreen_cli.inputs import FsOption, LeadOption, UnitOption, open_input
 from afscreen_cli.output import JsonFlag, print_json, stderr, stdout
 from afscreen_cli.results import print_result
 from afscreen_device.patient import Rhythm
@@ -57,7 +59,8 @@ def demo(
     ] = 0,
 ) -> None:
     """Run the daemon and the touchscreen with a simulated patient."""
-    from afscreen.daemon.demo import running_demo
+    from afscreen.daemon.demo import Replay, running_demo
+    from afscreen.recordings import open_recording
     from afscreen.system.paths import Home
     from afscreen_ui.runtime.app import run
     from afscreen_ui.runtime.display import has_display
@@ -69,7 +72,11 @@ def demo(
         return
 
     home = Home.for_demo()
-    recording = read_input(replay, fs, lead, unit) if replay else None
+    recording = None
+    if replay:
+        with open_input(replay, fs, lead, unit) as stream:
+            deque(stream.blocks, maxlen=0)  # A damaged file is refused before the demo starts.
+        recording = Replay(partial(open_recording, replay, fs, lead, unit=unit), stream.fs)
     if not headless and has_display():
         with running_demo(home, rhythm, speed or 1.0, recording, stop_monitors=True):
             run(home.socket)

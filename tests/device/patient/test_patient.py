@@ -31,3 +31,18 @@ def test_a_replay_loops_and_starts_again_at_each_touch():
     assert patient.read(1) == pytest.approx([0.1])
     patient.rhythm = Rhythm.AF
     assert not patient.replaying
+
+
+def test_a_replay_in_blocks_reads_only_as_far_as_it_has_played():
+    taken = []
+
+    def fortnight():
+        for minute in range(14 * 24 * 60):
+            taken.append(minute)
+            yield np.full(60 * 500, float(minute))
+
+    patient = SimulatedPatient()
+    patient.replay_blocks(fortnight, 500)
+    patient.touching = True
+    assert patient.read(600 * 250)[30 * 250 :: 60 * 250] == pytest.approx(range(10), abs=0.01)
+    assert len(taken) < 15
