@@ -18,6 +18,7 @@ MOVED = {
     "afscreen.evaluation.risk.tables": "afscreen.training.risk.tables",
     "afscreen.file_screens": "afscreen.recordings.file_screens",
     "afscreen.files": "afscreen.system.files",
+    "afscreen.map.plot": "afscreen.export.map_plot",
     "afscreen.map.wording": "afscreen.present.map_wording",
     "afscreen.monitoring": "afscreen.records.monitoring",
     "afscreen.paths": "afscreen.system.paths",

@@ -8,6 +8,8 @@ import pytest
 import wfdb
 
 from afscreen.daemon.map_demo import DemoFpga
+from afscreen.map.alarms import AlarmWatch
+from afscreen.recordings import wfdb_record
 from afscreen.records.monitoring import Monitor
 from afscreen.store import Store
 from afscreen.store.monitoring import list_sessions
@@ -93,7 +95,8 @@ def test_alarms_are_those_of_the_daemon_with_their_fixes(cli, tmp_path):
     assert cli("map", path, "--fs", 500, "--alarms").out.strip() == "No alarms."
 
 
-def test_memory_does_not_grow_with_the_length_of_the_file(cli, tmp_path):
+def test_memory_does_not_grow_with_the_length_of_the_file(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(wfdb_record, "BLOCK_SAMPLES", 1 << 16)  # Or one block would hold it all.
     peaks = []
     for minutes in (1, 15, 45):  # The first run loads the modules.
         signal = np.r_[STORY.counts, np.full(minutes * 30_000, 70)][:, None] * 0.05
@@ -140,13 +143,14 @@ def test_the_demos_patient_costs_nothing_until_started_and_is_in_af_after_a_minu
     now_s += 100
     assert fpga.read().sample_count == 0
     fpga.start(Settings(), tag=1)
-    states = []
-    for _ in range(200):
+    states, alarms, watch = [], [], AlarmWatch()
+    for _ in range(300):
         states.append(fpga.read().status.state)
-        fpga.take_events()
-        now_s += 1
-    assert 55 < states.index(State.AF) < 70
-    assert set(states[70:]) == {State.AF}
+        alarms += [alarm.cause for event in fpga.take_events() for alarm in watch.add(event)]
+        now_s += 0.5
+    assert 110 < states.index(State.AF) < 140
+    assert set(states[140:]) == {State.AF}
+    assert (alarms[0], alarms[-1]) == ("morphology", "af")
     assert fpga.read().events_dropped == 0
 
 
@@ -156,6 +160,6 @@ def test_the_demo_goes_from_plateau_to_triangle_to_af(cli, home, tmp_path):
     assert (plateau["plateau"], plateau["morphology_level"]) == (True, "none")
     assert (triangle["plateau"], triangle["morphology_level"]) == (False, "imminent")
     assert (af["state"], af["simulated"]) == ("af", True)
-    assert len(list(tmp_path.glob("map-*.png"))) == 4
+    assert len(list(tmp_path.glob("map-*.png"))) == 7
     with Store(Home(home).store) as store:
         assert [session.simulated for session in list_sessions(store, Monitor.MAP)[1]] == [True]

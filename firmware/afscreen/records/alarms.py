@@ -43,12 +43,12 @@ class AlarmCause(OpenEnum):
     ENGINE_LOST = "engine_lost"
     SENSOR_LOST = "sensor_lost"
     ON_MAINS = "on_mains"
+    HUM = "hum"  # These three may say why there is no signal, so they are shown before it.
+    CLIPPED = "clipped"
+    TOO_SMALL = "too_small"
     NO_SIGNAL = "no_signal"
     CONFIRM_PATIENT = "confirm_patient"
     INVERTED = "inverted"
-    HUM = "hum"
-    CLIPPED = "clipped"
-    TOO_SMALL = "too_small"
     COUPLING = "coupling"
     NOT_SAVING = "not_saving"
 

@@ -1,6 +1,7 @@
 """A MAP patient, an FPGA twin and the daemon's jobs, on a clock that the test moves."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
 
 from afscreen.daemon import map_log
@@ -19,6 +20,7 @@ from afscreen.system import clock
 from afscreen_device.fpga import Fpga
 from afscreen_device.fpga.twin import SimulatedFpga
 from afscreen_gateware.electrode import Phase, fibrillation, generate
+from afscreen_gateware.model import Model
 from tests.device.fpga.wires import Cable
 from tests.firmware.daemon.rig import AtOnce
 
@@ -26,6 +28,11 @@ HEALTHY = generate([Phase(50)]).counts
 TRIANGLE = generate([Phase(90, triangle=1)]).counts
 LEAD_OFF = generate([Phase(20, lead_off=True)]).counts
 AF = generate([fibrillation(20)]).counts
+
+
+def as_saved(counts):
+    """The model's events. The store keeps their conditions only as the alarms that they raise."""
+    return [replace(event, conditions=None) for event in Model().feed(counts)]
 
 
 class Ward:

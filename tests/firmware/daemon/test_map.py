@@ -12,6 +12,7 @@ from afscreen.daemon import map_log
 from afscreen.daemon.demo import running_demo
 from afscreen.daemon.map import MapJob
 from afscreen.errors import AfscreenError
+from afscreen.present.alarms import alarm_words
 from afscreen.protocol.alarms import STALE_S, ConfirmPatient
 from afscreen.protocol.demo import SetPatient
 from afscreen.protocol.map import (
@@ -34,7 +35,6 @@ from afscreen_device.errors import DeviceError
 from afscreen_device.fpga import Fpga
 from afscreen_gateware.electrode import Phase, fibrillation, generate
 from afscreen_gateware.events import Level, State
-from afscreen_gateware.model import Model
 from afscreen_gateware.registers import FIFO_EVENTS
 from tests.firmware.daemon.map_ward import (
     AF,
@@ -42,6 +42,7 @@ from tests.firmware.daemon.map_ward import (
     LEAD_OFF,
     TRIANGLE,
     Ward,
+    as_saved,
     full_disk,
     later,
     started_ward,
@@ -86,7 +87,7 @@ def test_a_patient_is_followed_from_plateau_to_af(ward):
 
     session_id = ward.status.session_id
     ward.send(EndMap(session_id))
-    assert ward.saved_events(session_id) == Model().feed([*HEALTHY, *TRIANGLE, *AF])
+    assert ward.saved_events(session_id) == as_saved([*HEALTHY, *TRIANGLE, *AF])
     trends = ward.saved(MapTrend, session_id)
     assert [(t.start_s, t.duration_s, t.state) for t in trends] == [
         (0, 60, "monitoring"),
@@ -142,7 +143,7 @@ def test_a_kill_loses_and_doubles_no_event_trend_or_alarm(ward, monkeypatch, mom
     session_id = ward.status.session_id
     ward.send(EndMap(session_id))
     assert kills >= 10
-    assert ward.saved_events(session_id) == Model().feed(counts)
+    assert ward.saved_events(session_id) == as_saved(counts)
     assert [trend.start_s for trend in ward.saved(MapTrend, session_id)] == [0, 60, 120]
     logged = [(alarm.cause, alarm.action) for alarm in ward.saved(MapAlarm, session_id)]
     assert logged == [("morphology", "raised"), ("morphology", "cleared")]  # By the Stop.
@@ -158,7 +159,7 @@ def test_nothing_is_acknowledged_until_it_is_saved_and_a_full_disk_stops_no_alar
         assert ward.status.store_problem == "The disk is full."
         assert ward.alarms == (AlarmCause.MORPHOLOGY,)
     ward.play(TRIANGLE)
-    expected = Model().feed([*HEALTHY, *TRIANGLE, *TRIANGLE])
+    expected = as_saved([*HEALTHY, *TRIANGLE, *TRIANGLE])
     saved = ward.saved_events()
     assert saved == expected[: len(saved)]
     assert len(expected) - 10 < ward.engine.first_event <= len(saved)
@@ -171,7 +172,7 @@ def test_a_noisy_cable_changes_nothing(ward):
     ward.cable.damage = 0.1
     ward.play(HEALTHY)
     ward.job.close()
-    assert ward.saved_events() == Model().feed(HEALTHY)
+    assert ward.saved_events() == as_saved(HEALTHY)
     assert ward.status.lost_events == 0
 
 
@@ -182,7 +183,7 @@ def test_an_event_damaged_in_the_fpga_is_counted_and_holds_up_no_other(ward):
     ward.job = job
     ward.play(HEALTHY[5000:])
     ward.job.close()
-    assert ward.saved_events() == Model().feed(HEALTHY)[1:]
+    assert ward.saved_events() == as_saved(HEALTHY)[1:]
     assert ward.status.lost_events == 1
 
 
@@ -194,7 +195,7 @@ def test_what_happened_while_the_pi_was_off_is_saved_alarmed_and_its_overflow_co
     ward.play(away)
     ward.boot()
     ward.job.step()
-    total = len(Model().feed([*HEALTHY, *away]))
+    total = len(as_saved([*HEALTHY, *away]))
     assert ward.status.lost_events == total - acknowledged - FIFO_EVENTS > 0
     assert len(ward.saved_events()) == total - ward.status.lost_events
     assert ward.status.threats.state is State.MONITORING
@@ -293,6 +294,21 @@ def test_a_lost_lead_is_an_alarm_and_has_no_level(ward):
     assert ward.alarms == (AlarmCause.NO_SIGNAL,)
     ward.play(TRIANGLE[:3000])  # The engine still holds its levels from before the loss.
     assert (ward.status.threats.state, ward.status.threats.morphology) == (State.MONITORING, None)
+
+
+@pytest.mark.parametrize(
+    ("cause", "counts", "fix"),
+    [
+        ("inverted", 255 - HEALTHY, "Swap"),
+        ("too_small", generate([Phase(30, gain=0.06, noise=0.003)]).counts, "gain up"),
+    ],
+    ids=["while monitoring goes on", "with no signal"],
+)
+def test_a_set_up_fault_reaches_the_bedside_with_its_fix(ward, cause, counts, fix):
+    ward.play(counts)
+    first = ward.live.alarms[0]
+    assert first.cause == cause
+    assert fix in alarm_words(first.cause).advice
 
 
 def test_a_lost_fpga_is_an_alarm_and_its_events_are_caught_up(ward):

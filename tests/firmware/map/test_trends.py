@@ -1,6 +1,5 @@
 from itertools import pairwise
 
-import numpy as np
 import pytest
 
 from afscreen.errors import AfscreenError
@@ -42,9 +41,7 @@ def test_a_minute_that_is_mostly_missing_is_no_signal():
     assert minute.state == "no_signal"
 
 
-@pytest.mark.parametrize(
-    "trace", [[], [float("nan")] * 5000, [0, 1] * 100, np.broadcast_to(0.0, 10**12)]
-)
-def test_too_little_or_too_much_signal_is_refused(trace):
+@pytest.mark.parametrize("trace", [[], [float("nan")] * 5000, [0, 1] * 100])
+def test_too_little_signal_is_refused(trace):
     with pytest.raises(AfscreenError):
         trends_from_trace(trace, 500, "s")

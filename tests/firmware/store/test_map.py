@@ -34,7 +34,8 @@ def minute(number, state="monitoring", threat=5):
 
 
 def test_an_event_comes_back_as_it_was_and_takes_the_room_that_the_manual_says(store):
-    sample = Model().feed(generate([Phase(120)]).counts)[50:]
+    live = Model().feed(generate([Phase(120)]).counts)[50:]
+    sample = [replace(event, conditions=None) for event in live]  # Alarms keep those.
     events = [replace(sample[n % len(sample)], time_ms=10**8 + 800 * n) for n in range(5000)]
     with store.writing() as db:
         add_records(db, SESSION)
