@@ -16,6 +16,7 @@ from afscreen.errors import AfscreenError
 from afscreen.recordings.channel import Gain
 from afscreen.recordings.names import Kind, kind_of, name_words, names_counter, names_time
 from afscreen.recordings.text.cells import Notation, is_clock, is_number
+from afscreen.recordings.text.layout import mostly
 from afscreen.recordings.text.lines import MAX_COLUMNS
 from afscreen.recordings.unit import Unit, parse_unit
 
@@ -162,8 +163,8 @@ def _scalars(items: Sequence[object], place: Place) -> Series | None:
     if str not in kinds or not kinds <= {int, float, str}:
         return None
     cells = ["" if item is None else str(item) for item in items]
-    sample = cells[:_SURVEY_ITEMS]
-    if sum(is_number(cell) or is_clock(cell) for cell in sample) < len(sample) / 2:
+    sample = [cell for cell in cells[:_SURVEY_ITEMS] if cell]  # A packet may have one stamp.
+    if not mostly([is_number(cell) or is_clock(cell) for cell in sample]):
         return None
     notation = Notation.of(sample)
     return Series(place, notation.read(cells)[0], notation.clock)

@@ -1,7 +1,7 @@
 """However a known ECG is written out and damaged, it is read rightly, or warned of, or refused."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from hypothesis import event, given, settings
@@ -37,7 +37,7 @@ BYSTANDERS = {
 
 @dataclass
 class Written:
-    content: str
+    content: str = field(repr=False)
     fs: int | None
     harmed: bool
 
@@ -74,6 +74,8 @@ def files(draw):
     values = VALUES[pick(*VALUES)](ecg(fs, DURATION_S)[rows])
     for name in signals:
         columns[name] = (BYSTANDERS[name](rows, fs) if name in BYSTANDERS else values).tolist()
+    if pick(False, True):
+        columns = dict(reversed(columns.items()))
 
     given_fs = fs if stamping == "none" else pick(None, fs)
     harmed = bool(lost_share) or stamping == "arrival"
@@ -110,9 +112,9 @@ def has_the_true_rhythm(recording):
     for start in range(0, times_s.size - size, size):
         part = start + np.flatnonzero(np.isfinite(recording.ecg_mv[start : start + size]))
         if part.size > size * 0.7:
-            fits = np.corrcoef(recording.ecg_mv[part], ecg_at(times_s[part] + shifts_s[:, None]))[
-                0, 1:
-            ]
+            truths = ecg_at(times_s[part] + shifts_s[:, None])
+            with np.errstate(invalid="ignore"):  # What is flat fits nothing.
+                fits = np.nan_to_num(np.corrcoef(recording.ecg_mv[part], truths)[0, 1:])
             if fits.max() < 0.9:
                 return False
             best_s.append(shifts_s[fits.argmax()])

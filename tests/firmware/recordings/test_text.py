@@ -115,6 +115,13 @@ def test_a_lone_column_with_decimal_commas(read, header):
     assert_allclose(read(header + [mv.replace(".", ",") for mv in COLUMN], fs=250).ecg_mv, ECG)
 
 
+@pytest.mark.parametrize("header", [["ecg_uv,timestamp_ms"], []])
+def test_a_time_after_a_whole_value_is_not_its_decimals(read, header):
+    rows = [f"{mv * 1000:.0f},{90_000 + row // 25 * 100}" for row, mv in enumerate(ECG)]
+    rows[-300:] = [f"-0,{row.partition(',')[2]}" for row in rows[-300:]]
+    assert_allclose(read([*header, *rows], fs=250).ecg_mv[:-300], ECG[:-300], atol=0.001)
+
+
 def test_two_whole_numbers_could_be_one_unless_a_header_says(read):
     rows = [f"{a},{b}" for a, b in zip(counts(-ECG / 2), counts(ECG), strict=True)]
     with pytest.raises(AfscreenError, match="one number or two: add a header"):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from afscreen.errors import AfscreenError
+from afscreen.recordings.names import known_words
 from afscreen.recordings.text.cells import MISSING, bare, is_clock, is_number
 from afscreen.recordings.text.lines import MAX_COLUMNS
 from afscreen.recordings.unit import parse_unit
@@ -164,16 +165,24 @@ def _is_decimal_comma(sample: Sequence[str], preamble: Sequence[str]) -> bool:
     if len(numbers) < 0.9 * sum(line.casefold() not in MISSING for line in sample):
         return False
     pairs = [line.partition(",")[::2] for line in numbers]
-    wholes = [float(whole) for whole, _ in pairs if whole[-1].isdigit()]
-    steps = [after - before for before, after in pairwise(wholes)]
-    if mostly([step > 0 for step in steps]) and sum(step < 0 for step in steps) <= 1:
-        return False  # A time or a sample number, then a value.
+    if any(map(_counts_up, zip(*pairs, strict=True))):
+        return False  # A time or a sample number, beside a value.
+    header = next((line for line in reversed(preamble) if not is_blank(line)), None)
+    names = [name for name in map(bare, Splitter(",")(header or "")) if name]
+    names_two = len(names) > 1 and parse_unit(names[-1]) is None
+    if names_two and all(any(known_words(name)) for name in names):
+        return False
     if any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs):
         return True
-    header = next((line for line in reversed(preamble) if not is_blank(line)), None)
     if header is None:
         raise AfscreenError(
             f"'{numbers[0]}' could be one number or two: add a header line that names each column"
         )
-    names = [name for name in map(bare, Splitter(",")(header)) if name]
-    return len(names) < 2 or parse_unit(names[-1]) is not None
+    return not names_two
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    """Rows of one packet may share a number, and a counter may start again once."""
+    numbers = [float(cell) for cell in cells if cell[-1:].isdigit()]
+    changes = [after > before for before, after in pairwise(numbers) if after != before]
+    return sum(changes) >= min(_MIN_SAMPLE_LINES, len(cells) / 2) and changes.count(False) <= 1
