@@ -36,6 +36,7 @@ _LAGS = (1, 2, 3, 4)
 MISMATCH_ROW = 0
 OWN_ROWS = slice(0, 8)
 OWN_P_ROWS = slice(4, 8)
+USUAL_P_ROWS = slice(10, 30)
 WAVE_ROWS = 31
 
 

@@ -29,32 +29,37 @@ class _Switch:
     Evidence against the present state is summed. If the sum falls back to zero the state stands.
     If it reaches `needed`, the state changed where the sum began, which places the change to a
     beat or two although it takes many to be sure of it.
+
+    A stretch in the other state has two edges, and `needed` pays for both. One that begins or ends
+    with the signal has one, and needs half.
     """
 
     def __init__(self, needed: float, settled: Callable[[Interval, bool], None]) -> None:
         self.on = False
         self._needed, self._settled = needed, settled
         self._against = 0.0
+        self._at_start = True
         self._waiting: list[Interval] = []
 
     def add(self, interval: Interval, log_odds: float) -> None:
         evidence = max(-MAX_EVIDENCE, min(log_odds, MAX_EVIDENCE))
         self._against += -evidence if self.on else evidence
         self._waiting.append(interval)
-        if self._against >= self._needed:
+        if self._against >= (self._needed / 2 if self._at_start else self._needed):
             self.on = not self.on
         elif self._against > 0 and len(self._waiting) < MAX_WAITING:
             return
         self.settle()
 
     def turn_off(self) -> None:
-        """No more evidence can come, so a third of what is needed will do for what waits."""
-        self.on = self.on and self._against < self._needed / 3
+        """The signal has ended, or is lost: what comes next is a new start."""
+        self.on ^= self._against >= self._needed / 2
         self.settle()
-        self.on = False
+        self.on, self._at_start = False, True
 
     def settle(self) -> None:
         waiting, self._waiting, self._against = self._waiting, [], 0.0
+        self._at_start = self._at_start and not waiting
         for interval in waiting:
             self._settled(interval, self.on)
 

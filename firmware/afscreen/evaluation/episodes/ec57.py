@@ -7,8 +7,8 @@ import numpy as np
 
 from afscreen.analysis.episodes.result import SUSTAINED_S, AfReport, Period
 from afscreen.evaluation.annotations import Annotations
-from afscreen.evaluation.episodes.records import AF, FLUTTER
-from afscreen_gateware.common.arrays import Floats, Mask, mask_of, runs
+from afscreen.evaluation.episodes.records import AF, FLUTTER, UNKNOWN
+from afscreen_gateware.common.arrays import Floats, Indices, Mask, mask_of, runs
 
 # Time is compared in ticks of this length, far shorter than a beat.
 TICK_S = 0.1
@@ -16,7 +16,7 @@ TICK_S = 0.1
 
 @dataclass(frozen=True)
 class Comparison:
-    """Sums for one record, or for many. Labelled flutter counts neither for nor against.
+    """Sums for one record, or for many. Flutter, and time with no rhythm label, are not scored.
 
     Attributes:
         labelled_s, found_s, agreed_s: Time in AF by the labels, by the detector and by both.
@@ -48,8 +48,8 @@ class Outcome:
     Attributes:
         burden_error: The found burden less the labelled one, as shares.
         onset_errors, end_errors: For each labelled episode of 30 s or more that was found, how
-            many beats lie between its edge and the nearest found one. Edges at either end of the
-            record are left out.
+            many beats lie between its edge and the nearest found one. An edge counts only if 30 s
+            of another rhythm lie beyond it: the labels also break AF at each ventricular run.
     """
 
     record: str
@@ -65,7 +65,7 @@ def compare(record: str, report: AfReport, labels: Annotations, beats_s: Floats)
     ends_s = [*labels.changes_s[1:], report.duration_s][: len(labels.changes_s)]
     spans = list(zip(labels.rhythms, map(Period, labels.changes_s, ends_s), strict=True))
     labelled = _covered([span for rhythm, span in spans if rhythm == AF], ticks)
-    scored = ~_covered([span for rhythm, span in spans if rhythm == FLUTTER], ticks)
+    scored = _covered([span for rhythm, span in spans if rhythm not in (FLUTTER, UNKNOWN)], ticks)
     readable = ~_covered(report.unreadable, ticks)
     found = _covered(report.episodes, ticks)
     true_episodes = _sustained(labelled)
@@ -91,16 +91,20 @@ def compare(record: str, report: AfReport, labels: Annotations, beats_s: Floats)
     margin = round(SUSTAINED_S / TICK_S)
     starts, stops = runs(found)
 
-    def errors(true_edges: list[int], found_edges: Floats) -> tuple[int, ...]:
-        inner = [edge * TICK_S for edge in true_edges if margin < edge < ticks - margin]
-        return tuple(_beats_to_nearest(edge_s, found_edges, beats_s) for edge_s in inner)
+    def without_af(first: int) -> bool:
+        beyond = slice(max(first, 0), first + margin)
+        return np.count_nonzero(scored[beyond] & ~labelled[beyond]) == margin
+
+    def errors(true_edges: list[int], found_edges: Indices) -> tuple[int, ...]:
+        found_s = found_edges * TICK_S
+        return tuple(_beats_to_nearest(edge * TICK_S, found_s, beats_s) for edge in true_edges)
 
     return Outcome(
         record,
         sums,
         burden - sums.labelled_s / max(sums.scored_s, TICK_S),
-        errors([start for start, _ in caught], starts * TICK_S),
-        errors([stop for _, stop in caught], stops * TICK_S),
+        errors([start for start, _ in caught if without_af(start - margin)], starts),
+        errors([stop for _, stop in caught if without_af(stop)], stops),
     )
 
 

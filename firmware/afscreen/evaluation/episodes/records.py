@@ -14,10 +14,28 @@ from afscreen.evaluation.annotations import Annotations, read_annotations
 from afscreen.evaluation.folders import fingerprint, is_af_minutes, read_folder, signal_file
 from afscreen.recordings import Recording, read_recording
 
-AF, FLUTTER = "AFIB", "AFL"
+AF, FLUTTER, UNKNOWN = "AFIB", "AFL", "?"
 _AFPDB_NAME = re.compile(r"([np])(\d\d)")
 # These repeat p01 and p02, so they would put one subject on both sides of a split.
 _AFPDB_COPIES = ("p37", "p38")
+# afpdb says only that AF begins where an even `p` record ends, and much of the five minutes after
+# it is sinus rhythm again. These seconds of each are plainly AF, model-labelled from plots of the
+# published beats' intervals. The rest is unknown.
+_AFPDB_AF_S = {
+    **dict.fromkeys(("p16", "p20", "p28", "p32", "p40"), ((0, 300),)),
+    **dict.fromkeys(("p42", "p44", "p46", "p48", "p50"), ((0, 300),)),
+    "p02": ((80, 300),),
+    "p04": ((0, 198), (237, 300)),
+    "p06": ((0, 70), (200, 300)),
+    "p10": ((0, 28),),
+    "p12": ((0, 18),),
+    "p14": ((143, 170),),
+    "p18": ((0, 48),),
+    "p22": ((0, 19),),
+    "p24": ((0, 155),),
+    "p30": ((0, 240),),
+    "p34": ((0, 195),),
+}
 
 
 @dataclass(frozen=True)
@@ -26,13 +44,13 @@ class LongRecord:
 
     Attributes:
         parts: Their paths, without an extension.
-        rhythms: The rhythm throughout each part. Empty if an `.atr` file gives the rhythms.
+        changes: Each rhythm, after the second at which it starts. Empty with an `.atr` file.
     """
 
     parts: tuple[Path, ...]
     patient: str
     held_out: bool
-    rhythms: tuple[str, ...] = ()
+    changes: tuple[tuple[float, str], ...] = ()
 
     @property
     def name(self) -> str:
@@ -46,7 +64,7 @@ class LongRecord:
     @property
     def fingerprint(self) -> str:
         """Of the labels' file, or of the signal's where there is none."""
-        signal = signal_file(self.parts[0]) if self.rhythms else None
+        signal = signal_file(self.parts[0]) if self.changes else None
         return fingerprint(signal or Path(f"{self.parts[0]}.atr"))
 
     def recording(self, lead: str | None = None) -> Recording:
@@ -54,11 +72,10 @@ class LongRecord:
         return replace(parts[0], ecg_mv=np.concatenate([part.ecg_mv for part in parts]))
 
     def annotations(self) -> Annotations:
-        if not self.rhythms:
+        if not self.changes:
             return read_annotations(self.parts[0])
-        headers = [wfdb.rdheader(str(part)) for part in self.parts[:-1]]
-        changes_s = np.cumsum([0.0, *(header.sig_len / header.fs for header in headers)])
-        return Annotations(np.empty(0), np.empty(0, dtype=np.bool_), changes_s, self.rhythms)
+        changes_s, rhythms = zip(*self.changes, strict=True)
+        return Annotations(np.empty(0), np.empty(0, dtype=np.bool_), np.array(changes_s), rhythms)
 
 
 def long_records(folder: Path) -> list[LongRecord]:
@@ -80,7 +97,7 @@ def _annotated(folder: Path) -> list[LongRecord]:
 
 
 def _afpdb(folder: Path) -> list[LongRecord]:
-    """Records come in pairs from one subject. AF fills the five minutes after an even `p` one."""
+    """Records come in pairs from one subject. An even `p` one goes on in a second part."""
     records = []
     for path in sorted(header.with_suffix("") for header in folder.glob("*.hea")):
         name, after = _AFPDB_NAME.fullmatch(path.name), path.with_name(f"{path.name}c")
@@ -88,12 +105,21 @@ def _afpdb(folder: Path) -> list[LongRecord]:
             pair, second = divmod(int(name[2]) + 1, 2)
             patient = f"{name[1]}{pair}"
             parts = (path, after) if name[1] == "p" and second and signal_file(after) else (path,)
-            rhythms = ("N", AF)[: len(parts)]
-            records.append(LongRecord(parts, patient, splits.is_held_out(patient), rhythms))
+            changes = ((0.0, "N"), *(_continuation(path) if len(parts) > 1 else ()))
+            records.append(LongRecord(parts, patient, splits.is_held_out(patient), changes))
     return records
 
 
+def _continuation(path: Path) -> tuple[tuple[float, str], ...]:
+    header = wfdb.rdheader(str(path))
+    end_s = header.sig_len / header.fs
+    changes = {end_s: UNKNOWN}
+    for from_s, to_s in _AFPDB_AF_S.get(path.name, ()):
+        changes |= {end_s + from_s: AF, end_s + to_s: UNKNOWN}
+    return tuple(changes.items())
+
+
 def _aftdb(folder: Path) -> list[LongRecord]:
-    """Each record is a minute of AF. The set is small, so all of it is kept for measuring."""
+    """Each record is published as a minute of AF. The set is small, so none is trained on."""
     records = read_folder(folder) if is_af_minutes(folder) else []
-    return [LongRecord((record.path,), record.patient, True, (AF,)) for record in records]
+    return [LongRecord((record.path,), record.patient, True, ((0.0, AF),)) for record in records]

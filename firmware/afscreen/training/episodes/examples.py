@@ -20,6 +20,7 @@ from afscreen.analysis.episodes.signs import (
     MISMATCH_ROW,
     OWN_P_ROWS,
     OWN_ROWS,
+    USUAL_P_ROWS,
     WAVE_ROWS,
     network_input,
 )
@@ -44,6 +45,9 @@ MIN_RUNS = 3
 BLIND_SHARE, UNSEEN_P_SHARE, FALSE_P_SHARE = 0.2, 0.22, 0.02
 # This share gets ventricular beats in its AF, lest they seem to speak against it.
 WIDE_IN_AF_SHARE = 0.2
+# A few hundred patients have AF, and their waveforms would identify them. So each example's rows
+# are shifted by about this much, and this share of examples doesn't show the usual P wave's shape.
+ROW_SHIFT, NO_P_SHAPE_SHARE = 0.3, 0.4
 
 _T = TypeVar("_T")
 
@@ -84,6 +88,9 @@ class Examples:
         rng = self._rng
         rr_s, waves, labels = self._real() if rng.random() < 0.5 else self._borrowed()
         rr_s = rr_s * log_uniform(rng, 0.85, 1.25) + rng.normal(0, rng.uniform(0, 0.004), BEATS)
+        if waves.any():
+            waves[USUAL_P_ROWS] *= log_uniform(rng, 0.6, 1.5) * (rng.random() >= NO_P_SHAPE_SHARE)
+            waves[:-1] += rng.normal(0, ROW_SHIFT, (WAVE_ROWS - 1, 1))
         if rng.random() < 0.1:  # The network must know a gap, and the start of a recording.
             rr_s[rng.choice([0, rng.integers(BEATS)])] = np.nan
         return network_input(rr_s, waves), np.where(np.isnan(rr_s), UNSCORED, labels)

@@ -10,7 +10,7 @@ from afscreen.training.episodes.examples import Examples
 from afscreen.training.episodes.sources import Sources
 from afscreen.training.episodes.strips import UNSCORED
 
-STEPS = 5000
+STEPS = 4000
 # The schedule of learning rates needs a few steps to rise in.
 MIN_STEPS = 20
 CHANNELS = 32

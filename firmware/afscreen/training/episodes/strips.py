@@ -13,7 +13,7 @@ from afscreen.analysis.episodes.model import Rhythm
 from afscreen.analysis.episodes.signs import BeatSigns
 from afscreen.analysis.result import SCREEN_S
 from afscreen.evaluation.annotations import Annotations
-from afscreen.evaluation.episodes.records import AF, FLUTTER
+from afscreen.evaluation.episodes.records import AF, FLUTTER, UNKNOWN
 from afscreen.training.augment import Noise, log_uniform, spoiled
 from afscreen_gateware.common.arrays import Floats, Mask, resampled
 
@@ -21,8 +21,10 @@ Labels = NDArray[np.int64]
 
 #: The label of a beat that teaches nothing.
 UNSCORED = -100
-# Flutter is treated as AF in the clinic and not scored by EC57. The others have no beats to find.
-_UNSCORED_RHYTHMS = (FLUTTER, "VFL", "VF", "VFIB", "ASYS", "NOISE")
+# Flutter is treated as AF in the clinic and not scored by EC57. The last five have no beats.
+_UNSCORED_RHYTHMS = (FLUTTER, UNKNOWN, "VFL", "VF", "VFIB", "ASYS", "NOISE")
+# Labels break AF at each slow stretch and ventricular run, though the atria go on fibrillating.
+_BREAKS_IN_AF = ("SBR", "VT", "IVR", "B", "T")
 MIN_BEATS = 6
 SAME_BEAT_S = 0.1
 # Where noise adds or hides more than this share of the beats around one, the rhythm is unreadable.
@@ -52,6 +54,12 @@ def labels_at(labels: Annotations, times_s: Floats) -> Labels:
         UNSCORED if rhythm in _UNSCORED_RHYTHMS else Rhythm.AF if rhythm == AF else Rhythm.NOT_AF
         for rhythm in labels.rhythms
     ]
+    for number, rhythm in enumerate(labels.rhythms[1:-1], 1):
+        if (
+            rhythm in _BREAKS_IN_AF
+            and labels.rhythms[number - 1] == labels.rhythms[number + 1] == AF
+        ):
+            by_change[number] = UNSCORED
     return np.array([UNSCORED, *by_change])[np.searchsorted(labels.changes_s, times_s)]
 
 

@@ -32,6 +32,11 @@ def test_an_episode_can_end_in_the_last_beats_of_a_recording():
     assert episodes("A" * 40 + "." * 2) == [(0, 42, 0)]
 
 
+def test_af_at_either_end_of_the_signal_needs_half_the_evidence():
+    assert episodes("A" * 6 + "." * 20 + "A" * 6 + "." * 20 + "A" * 6) == [(0, 6, 0), (52, 58, 0)]
+    assert episodes("." * 20 + " " * 70 + "A" * 6 + "." * 20) == [(90, 96, 0)]
+
+
 def test_noise_is_no_evidence_of_af():
     assert episodes("." * 20 + "~" * 50 + "." * 20) == []
     assert episodes("A" * 40 + "~" * 50 + "A" * 40) == [(0, 130, 50)]

@@ -43,3 +43,17 @@ def test_af_that_was_called_unreadable_is_missed():
     assert found.duration_sensitivity == pytest.approx(0.95)
     assert found.burden_error == pytest.approx(0)
     assert found.duration_specificity is None
+
+
+def test_time_before_the_first_rhythm_label_is_not_scored():
+    found = figures({600: "AFIB"}, [(0, 1000)])
+    assert found.hours == pytest.approx(400 / 3600)
+    assert (found.duration_predictivity, found.burden_error) == (1, 0)
+    assert found.onset_error_beats is None
+
+
+def test_a_ventricular_run_in_af_is_neither_an_end_nor_an_onset():
+    labels = {0: "N", 100: "AFIB", 300: "VT", 303: "AFIB", 500: "VT", 502: "AFIB", 700: "N"}
+    [outcome] = figures(labels, [(101, 702)]).outcomes
+    assert (outcome.onset_errors, outcome.end_errors) == ((2,), (4,))
+    assert outcome.sums.found_s - outcome.sums.agreed_s == pytest.approx(7)

@@ -5,9 +5,11 @@ import wfdb
 from afscreen.analysis.episodes.model import Rhythm, load_model
 from afscreen.analysis.episodes.signs import BeatSigns
 from afscreen.errors import AfscreenError
+from afscreen.evaluation.annotations import Annotations
 from afscreen.evaluation.episodes.records import long_records
 from afscreen.training.episodes import sources as reading
 from afscreen.training.episodes.examples import BEATS, Examples
+from afscreen.training.episodes.strips import UNSCORED, labels_at
 from afscreen.training.episodes.timings import MIN_RR_S, made_up
 from tests.episodes import FS, scripted, write_record
 
@@ -48,6 +50,21 @@ def test_examples_are_finite_and_hold_every_rhythm(folder):
     assert np.isfinite(inputs).all()
     assert labels.shape == (200, BEATS)
     assert all((labels == rhythm).mean() > 0.02 for rhythm in Rhythm)
+
+
+def test_only_the_plain_af_of_an_afpdb_continuation_is_taught(tmp_path):
+    for name in ("p10", "p10c"):
+        write_record(tmp_path / name, scripted(("sinus", 60)), FS)
+    [record] = long_records(tmp_path)
+    labels = labels_at(record.annotations(), np.array([30, 70, 100]))
+    assert labels.tolist() == [Rhythm.NOT_AF, Rhythm.AF, UNSCORED]
+
+
+def test_a_slow_stretch_inside_af_teaches_nothing():
+    rhythms = ("AFIB", "SBR", "AFIB", "N", "AFIB", "SBR", "N")
+    times_s = np.arange(len(rhythms))
+    labels = labels_at(Annotations(times_s, times_s > 0, times_s, rhythms), times_s + 0.5)
+    assert labels[1::2].tolist() == [UNSCORED, Rhythm.NOT_AF, Rhythm.NOT_AF]
 
 
 def test_made_up_rhythms_could_be_a_hearts():
