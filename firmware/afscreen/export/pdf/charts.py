@@ -29,6 +29,8 @@ def draw_chart(axes: Axes, chart: Chart, *, x_labels: bool = True, legend: bool 
         dots = [dot for dot in chart.dots if dot.mark is mark]
         axes.plot([dot.x for dot in dots], [dot.y for dot in dots], **marker(mark))
     axes.plot(chart.alarms, [y.high] * len(chart.alarms), **marker(Mark.ALARM))
+    for drawn in axes.lines:  # Unclipped and empty, one would claim room out to the page's corner.
+        drawn.set_in_layout(False)
     axes.set_xticks([at for at, _ in x.ticks], [label * x_labels for _, label in x.ticks])
     axes.set_yticks([at for at, _ in y.ticks], [label for _, label in y.ticks])
     axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high))
