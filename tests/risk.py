@@ -6,7 +6,7 @@ from afscreen.analysis.risk.result import PARAMETERS
 from afscreen.training.risk.stretch import Group, Stretch
 
 FS = 250
-USUAL_VALUES = (0.3, 850, 40, 25, 1500, 250, 450, 2, 0.3, 1, 105, 78, 0.15, 0.5, 0.1)
+USUAL_VALUES = (0.3, 850, 40, 25, 1500, 250, 450, 2, 0.3, 1, 105, 78, 0.15, 0.5, 0.1, 0.1, 0.3)
 
 
 def hump(time_s, start_s, length_s, height_mv):
@@ -42,10 +42,11 @@ def sinus_rr_s(count=380, depth=0.02):
 def stretch(subject, group, labels_only=False, **factors):
     """Ten windows around the subject's own values; `factors` multiply the named parameters."""
     rng = np.random.default_rng(list(f"{subject}{group}".encode()))
-    own = USUAL_VALUES * rng.lognormal(0, 0.2, 15) * [factors.get(name, 1) for name in PARAMETERS]
-    values = own * rng.lognormal(0, 0.03, (10, 15))
+    count = len(PARAMETERS)
+    own = USUAL_VALUES * rng.lognormal(0, 0.2, count) * [factors.get(n, 1) for n in PARAMETERS]
+    values = own * rng.lognormal(0, 0.03, (10, count))
     if labels_only:
-        values[:, 10:] = np.nan
+        values[:, 10:15] = np.nan
     lead_s = 60.0 * np.arange(10)[::-1]
     name = f"{subject}{group}"
     return Stretch("made", subject, name, group, values, lead_s, rng.random(10), labels_only)

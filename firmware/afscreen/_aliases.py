@@ -9,6 +9,7 @@ from types import ModuleType
 
 #: Old path to present path. A row is never removed.
 MOVED = {
+    "afscreen.analysis.risk.rule_words": "afscreen.present.risk_rules",
     "afscreen.capture": "afscreen.records.capture",
     "afscreen.clock": "afscreen.system.clock",
     "afscreen.demo": "afscreen.daemon.demo",

@@ -58,7 +58,7 @@ class RiskSetUp:
 def train_risk(
     folders: Sequence[Path], out: Path | None, seed: int, set_up: RiskSetUp, as_json: bool
 ) -> None:
-    from afscreen.analysis.risk.rule_words import rules_in_words
+    from afscreen.present.risk_rules import rules_in_words
     from afscreen.training.risk.fitting import train
 
     out = out or Path("risk-model.json")

@@ -19,7 +19,7 @@ def draw_windows(windows: Sequence[RiskWindow], title: str, path: Path) -> None:
     spans = trends.risk_spans(windows)
     rows = -(-len(PARAMETERS) // _COLUMNS)
     with house_style():
-        figure = Figure(figsize=(11, 7.5), layout="constrained")
+        figure = Figure(figsize=(11, 3.3 + 1.4 * rows), layout="constrained")
         figure.suptitle(f"AF risk index: {title}", size=11, wrap=True, weight="bold")
         figure.supxlabel(RESEARCH_FIGURE, color=colours.MUTED)
         grid = figure.add_gridspec(1 + rows, _COLUMNS, height_ratios=[2.4] + [1] * rows)

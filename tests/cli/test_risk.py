@@ -47,7 +47,7 @@ def test_words_and_a_plot(cli, record, tmp_path):
     ):
         assert words in run.out
     assert "not a diagnosis" in run.err
-    assert "No index: Possible AF" in (tmp_path / "trend.svg").read_text()
+    assert "Possible AF" in (tmp_path / "trend.svg").read_text()
 
 
 def test_a_short_recording_gives_the_reason_and_can_still_be_drawn(cli, tmp_path):

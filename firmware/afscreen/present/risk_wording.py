@@ -36,6 +36,8 @@ PARAMETERS = {
     "p_shape": ParameterWords("P shape", "", 2),
     "p_energy_ratio": ParameterWords("P energy ratio", "", 2),
     "p_magnitude_mv": ParameterWords("P magnitude", "mV", 2),
+    "pac_prematurity_per_min": ParameterWords("Atrial prematurity", "/min", 2),
+    "pac_last_minute": ParameterWords("Recent atrial beats", "/min", 1),
 }
 
 REASONS = {

@@ -34,8 +34,8 @@ def risk(
     """Give the AF risk index, a research figure, each minute over the last five."""
     from afscreen.analysis.risk.model import load_model, shipped_model
     from afscreen.analysis.risk.monitor import judged
-    from afscreen.analysis.risk.rule_words import rules_in_words
     from afscreen.analysis.risk.windows import measure_blocks
+    from afscreen.present.risk_rules import rules_in_words
     from afscreen.present.risk_wording import RESEARCH_FIGURE
     from afscreen_cli.risk_results import print_windows
 

@@ -47,7 +47,7 @@ def test_a_check_counts_down_and_ends_with_one_saved_index(rig, job):
     saved = trend(rig, job)
     assert saved.session.patient_code == "0042"
     assert 0 <= saved.latest.risk_index <= 1
-    assert len(saved.latest.parameters) == 15
+    assert len(saved.latest.parameters) == 17
 
 
 @pytest.mark.parametrize("rhythm", ["af", "noisy"])

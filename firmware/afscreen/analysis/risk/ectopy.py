@@ -30,6 +30,8 @@ NN_MARGINS = 1.6
 # template as closely as the sinus beats of this trace do, but for a little aberrant conduction.
 NOISE_FACTOR = 2
 ABERRATION = 0.12
+# The last minute gets a rate of its own if this much of it was watched.
+MIN_LAST_MINUTE_S = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,21 @@ def classify(beats: BeatTable) -> Intervals:
     in_range = np.abs(rr_s - local_s) < NN_MARGINS * margin * local_s
     normal = sound & in_range & ~early & ~np.roll(early, 1)
     return Intervals(beats.times_s, beats.rr_s, watched, normal, atrial)
+
+
+def atrial_parameters(intervals: Intervals) -> dict[str, float]:
+    """How many atrial beats there are, how early they come, and how many came just now."""
+    rr_s, atrial = intervals.rr_s, intervals.atrial
+    usual_s = np.median(rr_s[intervals.normal if intervals.normal.any() else intervals.watched])
+    minutes = intervals.watched_s / 60
+    found = {
+        "pac_per_min": int(atrial.sum()) / minutes,
+        "pac_prematurity_per_min": float(np.maximum(1 - rr_s[atrial] / usual_s, 0).sum()) / minutes,
+    }
+    last = intervals.watched & (intervals.times_s > intervals.times_s[-1] - 60)
+    if (last_s := float(rr_s[last].sum())) >= MIN_LAST_MINUTE_S:
+        found["pac_last_minute"] = 60 * int(atrial[last].sum()) / last_s
+    return found
 
 
 def _early(rr_s: Floats, local_s: Floats, share: float) -> Mask:

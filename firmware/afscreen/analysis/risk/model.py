@@ -16,16 +16,17 @@ from afscreen.analysis.risk.result import PARAMETERS, Parameters
 from afscreen.errors import AfscreenError
 from afscreen_gateware.common.arrays import Floats
 
-# Raise this whenever the file's layout or a parameter's definition changes.
-FORMAT = 1
+# Raise this whenever the file's layout or a parameter's definition changes. Format 1 had the
+# paper's 15 inputs in every model, and is still read; format 2 names those that a model uses.
+FORMAT = 2
 SHIPPED = Path(__file__).with_name("model.json")
 # A hundred rules and the fingerprints of 100,000 recordings fit in this.
 MAX_BYTES = 8_000_000
 # Inputs are held within this many deviations: further out, no rule was fitted.
 MAX_DEVIATIONS = 3.0
 MAX_DRIVERS = 3
-# Less than this does not show in an index of two decimals.
-MIN_EFFECT = 0.005
+# A calm patient's index wanders by about this much from one window to the next.
+MIN_EFFECT = 0.02
 
 _Positive = Annotated[float, msgspec.Meta(ge=1e-6, le=1e9)]
 _Finite = Annotated[float, msgspec.Meta(ge=-1e9, le=1e9)]
@@ -62,7 +63,11 @@ class Rule:
 
 @dataclass(frozen=True)
 class RiskModel:
-    """`trained_on` says in words what it was fitted on, and `seen` has their fingerprints."""
+    """
+    Attributes:
+        trained_on: In words, what it was fitted on; `seen` has those recordings' fingerprints.
+        scales: One for each parameter that is an input. The others can't move the index.
+    """
 
     format: int
     trained_on: str
@@ -71,15 +76,17 @@ class RiskModel:
     seen: list[str]
 
     def __post_init__(self) -> None:
-        if self.format != FORMAT:
-            raise ValueError(f"it is in format {self.format}, not {FORMAT}")
-        tables = [set(self.scales), *(set(rule.when) for rule in self.rules)]
-        if not self.rules or any(table != set(PARAMETERS) for table in tables):
-            raise ValueError("it needs at least one rule, and all 15 parameters in each")
+        if not 1 <= self.format <= FORMAT:
+            raise ValueError(f"it is in format {self.format}, and the newest known is {FORMAT}")
+        if unknown := sorted(set(self.scales) - set(PARAMETERS)):
+            raise ValueError(f"{unknown[0]} is not a parameter")
+        same_inputs = all(set(rule.when) == set(self.scales) for rule in self.rules)
+        if not (self.rules and self.scales and same_inputs):
+            raise ValueError("it needs at least one rule, and each input in every rule and scale")
 
     @cached_property
     def network(self) -> FuzzyNetwork:
-        terms = [[rule.when[name] for name in PARAMETERS] for rule in self.rules]
+        terms = [[rule.when[name] for name in self.scales] for rule in self.rules]
         return FuzzyNetwork(
             np.array([[term.centre for term in row] for row in terms]),
             np.array([[term.width for term in row] for row in terms]),
@@ -110,13 +117,14 @@ class RiskModel:
 
 def as_rows(windows: Sequence[Parameters]) -> Floats:
     """A row a window and a column a parameter, with NaN for None."""
-    rows = [[window[name] for name in PARAMETERS] for window in windows]
+    rows = [[window.get(name) for name in PARAMETERS] for window in windows]
     return np.array(rows, dtype=np.float64).reshape(-1, len(PARAMETERS))
 
 
 def scaled(values: Floats, scales: dict[str, Scale]) -> Floats:
-    columns = zip(PARAMETERS, values.T, strict=True)
-    return np.column_stack([scales[name].input_of(column) for name, column in columns])
+    """The network's inputs, in the order of `scales`, from rows of every parameter."""
+    columns = dict(zip(PARAMETERS, values.T, strict=True))
+    return np.column_stack([scale.input_of(columns[name]) for name, scale in scales.items()])
 
 
 @cache

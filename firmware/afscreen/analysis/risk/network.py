@@ -23,7 +23,7 @@ class FuzzyNetwork:
     def shares(self, terms: Floats) -> Floats:
         """How strongly each rule fires for `expanded` inputs, as a share of all the rules.
 
-        A product of 15 Gaussians underflows far from every rule, so their logarithms are summed.
+        A product of many Gaussians underflows far from every rule, so their logarithms are summed.
         Each is a quadratic in its input, which makes the sum one matrix product.
         """
         precision = self.widths**-2

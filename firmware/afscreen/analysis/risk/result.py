@@ -1,15 +1,30 @@
-"""What the risk index answers, and the words for it."""
+"""What the risk index answers. `afscreen.present.risk_wording` has the words."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from afscreen.present.wording import ReasonWords
-
 WINDOW_S = 300
 STEP_S = 60
 
-RESEARCH_FIGURE = "A research figure from 0 to 1, not a probability and not a diagnosis."
+PAPER_PARAMETERS = (
+    "pac_per_min",
+    "mean_nn_ms",
+    "sdnn_ms",
+    "rmssd_ms",
+    "total_power_ms2",
+    "hf_power_ms2",
+    "lf_power_ms2",
+    "lf_hf_ratio",
+    "lf_normalised",
+    "approximate_entropy",
+    "p_duration_ms",
+    "p_inflection_ms",
+    "p_shape",
+    "p_energy_ratio",
+    "p_magnitude_mv",
+)
+PARAMETERS = (*PAPER_PARAMETERS, "pac_prematurity_per_min", "pac_last_minute")
 
 Parameters = Mapping[str, float | None]
 
@@ -28,7 +43,8 @@ class RiskWindow:
     """The answer for the five minutes from `start_s`.
 
     Attributes:
-        parameters: Each name in `PARAMETERS`, with None for what could not be measured.
+        parameters: Each name in `PARAMETERS`, with None for what could not be measured. A
+            window that the first release stored has only `PAPER_PARAMETERS`.
         index: From 0 to 1, or None.
         reasons: At least one where there is no index, and otherwise none.
         drivers: The parameters that move this index most, largest first, each with how much
@@ -42,49 +58,3 @@ class RiskWindow:
     reasons: tuple[RiskReason, ...]
     drivers: Mapping[str, float]
     algorithm: str
-
-
-@dataclass(frozen=True)
-class ParameterWords:
-    label: str
-    unit: str
-    decimals: int
-
-    def amount(self, value: float | None) -> str:
-        if value is None:
-            return "not measured"
-        return f"{value:,.{self.decimals}f} {self.unit}".rstrip()
-
-
-PARAMETERS = {
-    "pac_per_min": ParameterWords("Early atrial beats", "/min", 1),
-    "mean_nn_ms": ParameterWords("Mean NN", "ms", 0),
-    "sdnn_ms": ParameterWords("SDNN", "ms", 0),
-    "rmssd_ms": ParameterWords("RMSSD", "ms", 0),
-    "total_power_ms2": ParameterWords("Total power", "ms²", 0),
-    "hf_power_ms2": ParameterWords("HF power", "ms²", 0),
-    "lf_power_ms2": ParameterWords("LF power", "ms²", 0),
-    "lf_hf_ratio": ParameterWords("LF/HF", "", 2),
-    "lf_normalised": ParameterWords("LF share", "", 2),
-    "approximate_entropy": ParameterWords("Entropy", "", 2),
-    "p_duration_ms": ParameterWords("P duration", "ms", 0),
-    "p_inflection_ms": ParameterWords("P inflection", "ms", 0),
-    "p_shape": ParameterWords("P shape", "", 2),
-    "p_energy_ratio": ParameterWords("P energy ratio", "", 2),
-    "p_magnitude_mv": ParameterWords("P magnitude", "mV", 2),
-}
-
-REASONS = {
-    RiskReason.TOO_LITTLE_SIGNAL: ReasonWords(
-        "Too little signal", "Record for five minutes without losing contact."
-    ),
-    RiskReason.TOO_MUCH_NOISE: ReasonWords(
-        "Too much noise", "Rest the arms, keep still and check the electrodes."
-    ),
-    RiskReason.PRESENT_AF: ReasonWords(
-        "Possible AF in these five minutes", "Get a 12-lead ECG and tell a clinician."
-    ),
-    RiskReason.TOO_FEW_NORMAL_BEATS: ReasonWords(
-        "Too few normal beats", "Have a clinician look at the ECG."
-    ),
-}

@@ -1,4 +1,4 @@
-"""From a stream of samples to the 15 parameters of each window, or the reasons against them."""
+"""From a stream of samples to the parameters of each window, or the reasons against them."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -14,7 +14,7 @@ from afscreen.analysis.pwave.measure import PWave
 from afscreen.analysis.pwave.outline import sinus_outline
 from afscreen.analysis.result import Verdict
 from afscreen.analysis.rhythm import premature
-from afscreen.analysis.risk.ectopy import Intervals, classify
+from afscreen.analysis.risk.ectopy import Intervals, atrial_parameters, classify
 from afscreen.analysis.risk.hrv import variability
 from afscreen.analysis.risk.result import PARAMETERS, STEP_S, WINDOW_S, Parameters, RiskReason
 from afscreen.analysis.samples import checked
@@ -61,8 +61,7 @@ class Measurement:
     def of(cls, start_s: float, intervals: Intervals, p_wave: PWave | None) -> "Measurement":
         if intervals.rr_s[intervals.normal | intervals.atrial].sum() < MIN_NORMAL_OR_ATRIAL_S:
             return cls.refused(start_s, RiskReason.TOO_FEW_NORMAL_BEATS)
-        found = variability(intervals)
-        found["pac_per_min"] = 60 * int(intervals.atrial.sum()) / intervals.watched_s
+        found = variability(intervals) | atrial_parameters(intervals)
         if p_wave:
             found |= {f"p_{name}": value for name, value in asdict(p_wave).items()}
         rr_s = intervals.rr_s[np.isfinite(intervals.rr_s)]

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from afscreen.analysis.risk.model import FORMAT, Membership, RiskModel, Rule, Scale, scaled
 from afscreen.analysis.risk.network import FuzzyNetwork, expanded
-from afscreen.analysis.risk.result import PARAMETERS
+from afscreen.analysis.risk.result import PAPER_PARAMETERS, PARAMETERS
 from afscreen.errors import AfscreenError
 from afscreen.training.risk.backprop import Objective, Restraint, descend
 from afscreen.training.risk.clustering import best_partition
-from afscreen.training.risk.priors import PRIORS
+from afscreen.training.risk.priors import ATRIAL_INPUTS, PRIORS
 from afscreen.training.risk.stretch import Group, Stretch
 from afscreen_gateware.common.arrays import Floats
 
@@ -19,6 +20,9 @@ RULE_COUNTS = range(2, 7)
 STRENGTHS = (0.1, 0.03, 0.01)
 DRIFT = 0.02
 INNER_FOLDS = 4
+# On a few dozen subjects, more inputs often seem to help by chance. So all the parameters are used
+# only if that takes the held-out error under this share of what the atrial inputs alone leave.
+MORE_INPUTS_ERROR = 0.9
 # With fewer subjects in a class than folds, some fold would test none of them.
 MIN_SUBJECTS = INNER_FOLDS
 # Beat labels come without P waves or noise, so together they count for less than the ECGs.
@@ -34,19 +38,21 @@ class Recipe:
     Attributes:
         rules: None lets the Xie-Beni index choose.
         strength: Of the restraint. None lets cross-validation choose; 0 uses no prior at all.
+        inputs: None lets cross-validation choose between the atrial ones and every parameter.
     """
 
     rules: int | None = None
     epochs: int = 200
     strength: float | None = None
     seed: int = 0
+    inputs: tuple[str, ...] | None = None
 
 
-PAPER = Recipe(rules=25, epochs=3000, strength=0)
+PAPER = Recipe(rules=25, epochs=3000, strength=0, inputs=PAPER_PARAMETERS)
 
 
 def train(stretches: Sequence[Stretch], recipe: Recipe) -> RiskModel:
-    """Choose the strength, and whether stretches without waveforms help, by subject; then fit."""
+    """Choose the inputs, the strength and whether beat labels help, by subject; then fit."""
     main = contrast(stretches)
     require_subjects(main, MIN_SUBJECTS, "a model")
     labels_only = [s for s in stretches if s.labels_only and len(s.last_half_hour)]
@@ -54,10 +60,17 @@ def train(stretches: Sequence[Stretch], recipe: Recipe) -> RiskModel:
     if labels_only and not main[0].labels_only:
         extras.append(labels_only)
     strengths = STRENGTHS if recipe.strength is None else (recipe.strength,)
-    choices = [(replace(recipe, strength=each), extra) for each in strengths for extra in extras]
-    if len(choices) > 1:
-        choices.sort(key=lambda choice: _held_out_loss(main, *choice))
-    return _fit(main, *choices[0])
+    input_sets = (recipe.inputs,) if recipe.inputs else (ATRIAL_INPUTS, PARAMETERS)
+    choices = [
+        (replace(recipe, strength=strength, inputs=inputs), extra)
+        for inputs, strength, extra in product(input_sets, strengths, extras)
+    ]
+
+    def error(choice: tuple[Recipe, list[Stretch]]) -> float:
+        allowance = MORE_INPUTS_ERROR if choice[0].inputs == ATRIAL_INPUTS else 1
+        return allowance * _held_out_loss(main, *choice)
+
+    return _fit(main, *(min(choices, key=error) if len(choices) > 1 else choices[0]))
 
 
 def contrast(stretches: Sequence[Stretch]) -> list[Stretch]:
@@ -102,7 +115,7 @@ def _fit(main: list[Stretch], recipe: Recipe, extra: list[Stretch]) -> RiskModel
     targets = np.concatenate([np.full(len(s.last_half_hour), s.target) for s in used])
     weights = np.concatenate([_balanced(main), LABELS_ONLY_WEIGHT * _balanced(extra)])
     weights /= weights.sum()
-    scales = {name: _scale(name, column) for name, column in zip(PARAMETERS, values.T, strict=True)}
+    scales = {name: _scale(name, values[:, PARAMETERS.index(name)]) for name in _inputs(recipe)}
     inputs = scaled(values, scales)
     start = _clustered(inputs, targets, weights, recipe)
     objective = Objective(expanded(inputs), targets, weights, start, _restraint(recipe))
@@ -113,7 +126,7 @@ def _fit(main: list[Stretch], recipe: Recipe, extra: list[Stretch]) -> RiskModel
         trained_on=f"{len(values):,} windows of {subjects} subjects in {sources}; "
         f"{recipe.epochs:,} epochs, strength {recipe.strength:g}, seed {recipe.seed}",
         scales=scales,
-        rules=_rules(descend(objective, recipe.epochs)),
+        rules=_rules(descend(objective, recipe.epochs), _inputs(recipe)),
         seen=sorted({s.fingerprint for s in used}),
     )
 
@@ -137,14 +150,18 @@ def _scale(name: str, values: Floats) -> Scale:
     return Scale(offset, round(float(x.mean()), _DIGITS), round(float(x.std()), _DIGITS) or 1.0)
 
 
+def _inputs(recipe: Recipe) -> tuple[str, ...]:
+    return recipe.inputs or PARAMETERS
+
+
 def _expected_effects(recipe: Recipe) -> Floats:
-    return np.array([PRIORS[name].weight if recipe.strength else 1.0 for name in PARAMETERS])
+    return np.array([PRIORS[name].weight if recipe.strength else 1.0 for name in _inputs(recipe)])
 
 
 def _restraint(recipe: Recipe) -> Restraint | None:
     if not recipe.strength:
         return None
-    directions = np.array([PRIORS[name].direction for name in PARAMETERS], dtype=np.float64)
+    directions = np.array([PRIORS[name].direction for name in _inputs(recipe)], dtype=np.float64)
     return Restraint(recipe.strength / _expected_effects(recipe) ** 2, DRIFT, directions)
 
 
@@ -164,11 +181,11 @@ def _clustered(inputs: Floats, targets: Floats, weights: Floats, recipe: Recipe)
     return FuzzyNetwork(centres[order], widths[order], outputs[order])
 
 
-def _rules(network: FuzzyNetwork) -> list[Rule]:
+def _rules(network: FuzzyNetwork, inputs: tuple[str, ...]) -> list[Rule]:
     centres, widths, outputs = (
         each.round(_DIGITS).tolist() for each in (network.centres, network.widths, network.outputs)
     )
     return [
-        Rule(output, dict(zip(PARAMETERS, map(Membership, *memberships), strict=True)))
+        Rule(output, dict(zip(inputs, map(Membership, *memberships), strict=True)))
         for output, *memberships in zip(outputs, centres, widths, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""What was known of each parameter before any fitting."""
+"""What is assumed of each parameter before any fitting."""
 
 from dataclasses import dataclass
 
@@ -17,8 +17,12 @@ class Prior:
     log_offset: float | None = None
 
 
-# Early atrial beats trigger most episodes. The offset is one beat in a window.
-_TRIGGER = Prior(1.0, 1, 0.2)
+# Early atrial beats trigger most episodes, the more so the earlier they come, and they gather in
+# the minutes before one. They come in bursts, so the offset is large: with a small one, the mean
+# index of half an hour would count a burst for less than the same beats spread thinly.
+_TRIGGER = Prior(1.0, 1, 2.0)
+_PREMATURITY = Prior(0.4, 1, 0.6)
+_TREND = Prior(0.4, 1, 2.0)
 # Slow conduction in the atria lengthens and notches the P wave; sinus rhythm loses its
 # low-frequency swing and its complexity in those prone to AF. Each effect is modest.
 _KNOWN = 0.3
@@ -43,4 +47,7 @@ PRIORS = {
     "p_shape": Prior(_DISPUTED, 1, 0.05),
     "p_energy_ratio": Prior(_LEAD_BOUND),
     "p_magnitude_mv": Prior(_LEAD_BOUND, 0, 0.01),
+    "pac_prematurity_per_min": _PREMATURITY,
+    "pac_last_minute": _TREND,
 }
+ATRIAL_INPUTS = ("pac_per_min", "pac_prematurity_per_min", "pac_last_minute")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.stats import rankdata
 
 from afscreen.analysis.risk.model import RiskModel
 from afscreen.analysis.risk.result import PARAMETERS
@@ -30,7 +31,7 @@ REPEATS = 5
 # Both classes weigh the same in training, so this is the index at which they are equally likely.
 CUT = 0.5
 LEAD_MINUTES = (0, 5, 10, 15, 20, 26, 60, 120, 240, 541)
-_PAC = list(PARAMETERS).index("pac_per_min")
+_PAC = PARAMETERS.index("pac_per_min")
 
 Track = Callable[[range], Iterable[int]]
 #: For each repeat, the model that judges each subject.
@@ -147,14 +148,27 @@ def _comparison(stretches: Sequence[Stretch], control: Group, judges: Judges) ->
     positive = np.array([s.target == 1 for s in chosen])
     if positive.all():
         return None
-    scores = [[_mean(by[s.subject].indices(s.last_half_hour)) for s in chosen] for by in judges]
-    index = wins(np.array(scores), positive)
+    index = wins(np.array([_ranks(chosen, by) for by in judges]), positive)
     by_timing = [_mean(s.premature_per_min[s.indexed(0, RECENT_S)]) for s in chosen]
     atrial = [_mean(s.last_half_hour[:, _PAC]) for s in chosen]
     baselines = [wins(np.array([rates]), positive) for rates in (by_timing, atrial)]
     pairs = index, *baselines, *(index - baseline for baseline in baselines)
     found = (mean_of_pairs(each, [s.subject for s in chosen], positive) for each in pairs)
     return Comparison(int(positive.sum()), int((~positive).sum()), *found)
+
+
+def _ranks(stretches: Sequence[Stretch], judge_of: dict[str, RiskModel]) -> Floats:
+    """Each stretch's place among them all, by the mean index that its own judge gives them.
+
+    The folds' models differ a little in level, so their indices can't be compared as they are.
+    Places can, and no label goes into them.
+    """
+    ranks = np.empty(len(stretches))
+    for model in {id(model): model for model in judge_of.values()}.values():
+        own = [judge_of[s.subject] is model for s in stretches]
+        scores = [_mean(model.indices(s.last_half_hour)) for s in stretches]
+        ranks[own] = rankdata(scores, nan_policy="omit")[own]
+    return ranks
 
 
 def _mean(values: Floats) -> float:

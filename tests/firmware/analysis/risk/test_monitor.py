@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from afscreen import read_recording
 from afscreen.analysis.risk import RiskMonitor, risk_index
-from afscreen.analysis.risk.result import PARAMETERS, REASONS, RiskReason
+from afscreen.analysis.risk.result import PARAMETERS, RiskReason
+from afscreen.present import risk_wording
 from afscreen_device.patient import synthetic_ecg
 from tests.risk import drawn_ecg
 
@@ -131,7 +132,8 @@ def test_a_bad_argument_raises(ecg_mv, fs, error):
         risk_index(ecg_mv, fs)
 
 
-def test_every_reason_has_words_that_load_without_scipy():
-    assert set(REASONS) == set(RiskReason)
-    code = "import sys, afscreen.analysis.risk.result; sys.exit('scipy' in sys.modules)"
+def test_every_reason_and_parameter_has_words_that_load_without_scipy():
+    assert set(risk_wording.REASONS) == set(RiskReason)
+    assert tuple(risk_wording.PARAMETERS) == PARAMETERS
+    code = "import sys, afscreen.present.risk_wording; sys.exit('scipy' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, timeout=60)

@@ -44,6 +44,16 @@ def test_only_atrial_beats_are_counted_and_none_reaches_the_variability(shares, 
         assert found[name] == pytest.approx(plain[name], rel=0.06)
 
 
+def test_earlier_beats_weigh_more_and_a_burst_shows_in_the_last_minute():
+    for share in (0.6, 0.8):
+        found = parameters(with_pattern([share, 1.1], ""))
+        assert found["pac_prematurity_per_min"] == pytest.approx(14 / 5 * (1 - share), rel=0.08)
+    rr_s = sinus_rr_s(400)
+    rr_s[320:360:5], rr_s[321:361:5] = 0.5, 0.9
+    found = parameters(drawn_ecg(rr_s))
+    assert (found["pac_per_min"], found["pac_last_minute"]) == pytest.approx((1.6, 8), rel=0.03)
+
+
 def test_deep_breathing_is_not_counted():
     rr_s = 0.9 + 0.13 * np.sin(1.26 * np.arange(350))
     assert parameters(drawn_ecg(rr_s))["pac_per_min"] == 0

@@ -46,8 +46,14 @@ def test_a_real_effect_is_learnt_and_holds_for_new_subjects(effect):
     assert found[:8].min() > found[8:].max()
 
 
+@pytest.mark.parametrize(("effect", "inputs"), [("pac_per_min", 3), ("p_duration_ms", 17)])
+def test_inputs_beyond_the_atrial_ones_must_earn_their_place(effect, inputs):
+    assert len(train(cohort(**{effect: 10}), Recipe(strength=0.03)).scales) == inputs
+
+
 def test_the_index_keeps_its_known_directions_even_against_the_data():
-    model = train(cohort(pac_per_min=0.2, lf_hf_ratio=4), Recipe(rules=4, strength=0.01))
+    recipe = Recipe(rules=4, strength=0.01, inputs=tuple(PRIORS))
+    model = train(cohort(pac_per_min=0.2, lf_hf_ratio=4), recipe)
     for column, prior in enumerate(PRIORS.values()):
         values = np.tile(USUAL_VALUES, (30, 1))
         values[:, column] *= np.geomspace(0.1, 10, 30)
@@ -73,7 +79,7 @@ def test_beat_labels_are_used_only_where_they_help(factor, used):
         for n in range(20)
         for group, change in ((Group.BEFORE_ONSET, factor), (Group.FAR_FROM_ONSET, 1))
     ]
-    model = train(cohort(4, mean_nn_ms=1.3) + labels, Recipe(strength=0.001))
+    model = train(cohort(4, mean_nn_ms=1.3) + labels, Recipe(strength=0.001, inputs=tuple(PRIORS)))
     assert ("labels" in model.trained_on) == used
 
 

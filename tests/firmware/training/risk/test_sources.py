@@ -88,4 +88,4 @@ def test_beat_labels_give_a_stretch_before_the_onset_and_one_far_from_it(tmp_pat
     assert before.lead_s.max() == 7200
     assert before.last_half_hour[:, 0] == pytest.approx([2] * 26, abs=0.02)
     assert far.last_half_hour[:, :2].tolist() == [[0, 1000]] * 26
-    assert np.isnan(before.values[:, 10:]).all()
+    assert np.isnan(before.values[:, 10:15]).all()
