@@ -8,11 +8,10 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from afscreen.analysis.conditioning import SCREEN_S
 from afscreen.analysis.pwave.beat_table import BeatTable, missing_samples
 from afscreen.analysis.pwave.measure import PWave
 from afscreen.analysis.pwave.outline import sinus_outline
-from afscreen.analysis.result import Verdict
+from afscreen.analysis.result import SCREEN_S, Verdict
 from afscreen.analysis.rhythm import premature
 from afscreen.analysis.risk.ectopy import Intervals, atrial_parameters, classify
 from afscreen.analysis.risk.hrv import variability

@@ -93,10 +93,10 @@ def compare(record: str, report: AfReport, labels: Annotations, beats_s: Floats)
 
     def without_af(first: int) -> bool:
         beyond = slice(max(first, 0), first + margin)
-        return np.count_nonzero(scored[beyond] & ~labelled[beyond]) == margin
+        return int(np.count_nonzero(scored[beyond] & ~labelled[beyond])) == margin
 
     def errors(true_edges: list[int], found_edges: Indices) -> tuple[int, ...]:
-        found_s = found_edges * TICK_S
+        found_s = np.asarray(found_edges * TICK_S, dtype=np.float64)
         return tuple(_beats_to_nearest(edge * TICK_S, found_s, beats_s) for edge in true_edges)
 
     return Outcome(
@@ -125,4 +125,4 @@ def _sustained(in_af: Mask) -> list[tuple[int, int]]:
 
 def _beats_to_nearest(edge_s: float, found_s: Floats, beats_s: Floats) -> int:
     nearest_s = found_s[np.abs(found_s - edge_s).argmin()]
-    return round(np.ptp(np.interp([edge_s, nearest_s], beats_s, np.arange(len(beats_s)))))
+    return round(float(np.ptp(np.interp([edge_s, nearest_s], beats_s, np.arange(len(beats_s))))))

@@ -92,7 +92,7 @@ class Examples:
             waves[USUAL_P_ROWS] *= log_uniform(rng, 0.6, 1.5) * (rng.random() >= NO_P_SHAPE_SHARE)
             waves[:-1] += rng.normal(0, ROW_SHIFT, (WAVE_ROWS - 1, 1))
         if rng.random() < 0.1:  # The network must know a gap, and the start of a recording.
-            rr_s[rng.choice([0, rng.integers(BEATS)])] = np.nan
+            rr_s[rng.choice([0, int(rng.integers(BEATS))])] = np.nan
         return network_input(rr_s, waves), np.where(np.isnan(rr_s), UNSCORED, labels)
 
     def _real(self) -> tuple[Floats, Floats, Labels]:
@@ -100,7 +100,7 @@ class Examples:
         strips: list[Strip] = []
         while sum(len(strip.rr_s) for strip in strips) < BEATS:
             own = self._patient(self._kind(_STRIP_SHARES))
-            count = min(len(own) // 6 + 1, self._rng.integers(1, 4))
+            count = min(len(own) // 6 + 1, int(self._rng.integers(1, 4)))
             strips += [self._pick(own) for _ in range(count)]
         return (
             np.concatenate([strip.rr_s for strip in strips])[:BEATS],
@@ -159,7 +159,7 @@ class Examples:
         return list(shares)[int(np.searchsorted(edges, self._rng.random() * edges[-1]))]
 
     def _pick(self, choices: Sequence[_T]) -> _T:
-        return choices[self._rng.integers(len(choices))]
+        return choices[int(self._rng.integers(len(choices)))]
 
 
 def _kind_of(rr_s: Floats, labels: Labels) -> _Kind:
