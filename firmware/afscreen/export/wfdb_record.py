@@ -13,8 +13,6 @@ from afscreen.export import facts
 from afscreen.present.strips import Beat, Mark
 from afscreen.records.screen import ScreenRecord
 
-SUFFIXES = (".hea", ".dat", ".qrs")
-
 _MISSING = -32768
 # An annotation is a 6-bit code and 10 bits of time. N is any beat not typed as A or V.
 _BEAT, _SKIP, _AUX = 1, 59, 63

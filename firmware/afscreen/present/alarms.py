@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from afscreen.present.people import patient
-from afscreen.records.alarms import AlarmAction, AlarmCause, Priority
+from afscreen.records.alarms import AlarmCause, Priority
 from afscreen.records.live import ActiveAlarm, LiveStatus, MonitorState
 from afscreen.records.monitoring import Monitor
 
@@ -16,13 +16,6 @@ STATES = {
     MonitorState.FLUTTER: "Possible flutter",
     MonitorState.NO_SIGNAL: "No signal",
     MonitorState.NOT_MONITORING: "Not monitoring",
-}
-
-ACTIONS = {
-    AlarmAction.RAISED: "Raised",
-    AlarmAction.ACKNOWLEDGED: "Acknowledged",
-    AlarmAction.REMINDED: "Sounded again",
-    AlarmAction.CLEARED: "Cleared",
 }
 
 NO_BUZZER = "No buzzer is fitted: alarms may not be heard."

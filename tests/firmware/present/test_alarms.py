@@ -1,14 +1,13 @@
 import pytest
 
 from afscreen.present import alarms
-from afscreen.records.alarms import AlarmAction, AlarmCause, Priority
+from afscreen.records.alarms import AlarmCause, Priority
 from afscreen.records.live import MonitorState
 
 
 def test_everything_has_words_of_its_own():
     assert set(alarms.ALARMS) == set(AlarmCause)
     assert set(alarms.STATES) == set(MonitorState)
-    assert set(alarms.ACTIONS) == set(AlarmAction)
     assert len({words.title for words in alarms.ALARMS.values()}) == len(AlarmCause)
 
 

@@ -82,6 +82,7 @@ class StudyQueries(Queries):
         return Overall(study_of_sums(counts, spreads), {each: totals[each] for each in Verdict})
 
     def verdict_counts(self) -> dict[Verdict, int]:
+        """For programs written against release 0.1.0."""
         return self.overall().totals
 
     def judged(self, *, twelve_lead_only: bool = False, limit: int = 2**62) -> list[Judged]:
