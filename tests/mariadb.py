@@ -54,6 +54,7 @@ class MariaDB:
             "--no-defaults",
             f"--user={pwd.getpwuid(os.getuid()).pw_name}",
             f"--datadir={self.folder / 'data'}",
+            f"--tmpdir={self.folder}",  # A server that starts deletes all the #sql files there.
             "--innodb-redo-log-capacity=32M" if MYSQLD else "--innodb-log-file-size=16M",
         ]
         self._options = options
