@@ -1,8 +1,8 @@
 """The MAP engine on real beats, in ward scenes, and before real onsets of AF.
 
-It needs AFSCREEN_DATA. The engine's constants were chosen on seeds under 100, on nstdb's first
-channel, on mitdb, and on every other record of ltafdb from the first. Unless a line says otherwise,
-it is measured on the rest. Each part takes a few minutes of one core, but `beats` takes seconds.
+It needs AFSCREEN_DATA. The rhythm rules were chosen on mitdb and on every other record of ltafdb
+from the first, and are measured on the rest. No rule was chosen on these seeds. It takes about two
+minutes of one core.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from afscreen.evaluation.map.running import alarms_of, events_of
 from afscreen_gateware.common.arrays import Floats
 from afscreen_gateware.registers import SAMPLE_RATE_HZ
 
-FIRST_SEED = 1000
+FIRST_SEED = 3000
 SEEDS = 9  # For each of the 12 scenes, which makes 25 healthy hours.
 DATA = Path(os.environ.get("AFSCREEN_DATA", "."))
 
@@ -39,13 +39,13 @@ def unseen_ltafdb() -> Iterable[Annotations]:
     return records("ltafdb", first=1, step=2).values()
 
 
-def afpdb(prefix: str, parities: tuple[int, ...] = (0, 1)) -> list[Annotations]:
+def afpdb(prefix: str, parities: tuple[int, ...] = (0, 1)) -> dict[str, Annotations]:
     """The half-hour records, without their five-minute continuations."""
-    return [
-        record
+    return {
+        name: record
         for name, record in records("afpdb", "qrs").items()
         if name.startswith(prefix) and name[1:].isdigit() and int(name[1:]) % 2 in parities
-    ]
+    }
 
 
 def print_beats() -> None:
@@ -55,22 +55,36 @@ def print_beats() -> None:
         print(f"Generated, {kind}:", accuracy)
 
 
+def print_simulated_cells() -> None:
+    parts = []
+    for path in sorted((DATA / "atrial_cells").glob("*_truth.csv")):
+        if "fast" not in path.name:  # One of those traces blocks 2:1, and has no true MAPd75.
+            truth = np.genfromtxt(path, delimiter=",", names=True)
+            cell = np.loadtxt(str(path).replace("_truth", "_500hz"), skiprows=1)
+            cell += np.random.default_rng(FIRST_SEED).normal(0, 0.01 * np.ptp(cell), len(cell))
+            known = [(each["t_up_ms"], each["mapd75"]) for each in truth if each["mapd75"] > 0]
+            parts.append(beats.Accuracy.of(events_of(cell, SAMPLE_RATE_HZ), known))
+    print("Simulated cells with 1% noise (seen):", beats.Accuracy.pooled(parts))
+
+
 def print_day() -> None:
     families = hearts(DATA / "atrial_cells", DATA / "real_cells")
     noise = scenes.Noise.read(DATA / "nstdb", channel=1)
+    chosen = records("ltafdb", first=1, step=2) | afpdb("n")
     people = [
-        list(rhythms.healthy(each, scenes.LENGTH_S)) for each in (*unseen_ltafdb(), *afpdb("n"))
+        (record, stretches)
+        for record, each in chosen.items()
+        if (stretches := list(rhythms.healthy(each, scenes.LENGTH_S)))
     ]
-    people = [stretches for stretches in people if stretches]
     print(f"Rhythms from {len(people)} records.")
     for number, (name, scene) in enumerate(scenes.SCENES.items()):
         false, technical, delays_s = Counter[str](), Counter[str](), []
         for seed in range(FIRST_SEED + number * SEEDS, FIRST_SEED + (number + 1) * SEEDS):
-            stretches = people[seed % len(people)]
+            record, stretches = people[seed % len(people)]
             heart = list(families.values())[seed % len(families)]
             stage = scenes.Stage(heart, stretches[seed % len(stretches)], noise, seed)
             outcome = scenes.Outcome.of(alarms_of(events_of(scene(stage), SAMPLE_RATE_HZ)))
-            false.update(map(str, outcome.false))
+            false.update(f"{cause} on record {record}" for cause in outcome.false)
             technical.update(map(str, outcome.technical))
             delays_s.append(outcome.delay_s)
         flagged = [delay_s for delay_s in delays_s if delay_s is not None]
@@ -92,7 +106,7 @@ def print_onsets() -> None:
         ("afpdb, the same people far from one", afpdb("p", (1,))),
         ("afpdb, people with no AF, first record", afpdb("n", (1,))),
     ):
-        print_rhythm_alarms(name, (rhythms.cycles_ms(each, 0, np.inf) for each in chosen))
+        print_rhythm_alarms(name, (rhythms.cycles_ms(each, 0, np.inf) for each in chosen.values()))
     print_rhythm_alarms(
         "ltafdb, atrial bigeminy, up to two a record",
         (cycles for each in unseen_ltafdb() for cycles in islice(rhythms.bigeminy(each), 2)),
@@ -114,6 +128,7 @@ def print_onsets() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     "beats": print_beats,
+    "cells": print_simulated_cells,
     "day": print_day,
     "onsets": print_onsets,
 }

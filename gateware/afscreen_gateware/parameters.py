@@ -31,7 +31,8 @@ NOISE_LINE = 10  # Short enough that most lines miss the upstrokes even at 600 b
 MIN_NOISE = 2  # Rounding to counts leaves 0.29 of a count.
 MAX_ERROR = 0xFFFF
 MAX_LAG = 100  # 1.6 s, in window points.
-MAX_VOTES = 3  # So four windows of noise end a signal, and three of beats bring it back.
+REST_SHARE = 8  # A signal rests if its median is within an eighth of its baseline. Noise's is 38%.
+MAX_VOTES = 3  # Two windows of noise end a signal, and three of beats bring it back.
 PERIODS = 5  # Windows in the heart rate's median filter.
 
 # The lead
@@ -134,6 +135,7 @@ MAX_DOUBT_PERCENT = 6  # Of the initial MAPd75. More would let motion hide a rea
 DELTA_CL_CYCLE_MS = 500
 LATEST_EARLY_MS = 800  # The short cycles of sinus arrhythmia are longer than an extra beat's.
 MEAN_CYCLE_BEATS = 8
+ALIKE_PERCENT = 63  # Two beats in a row differ less in height. Motion's bumps are lower.
 #: The burden of early beats gains this much with each, and forgets a 64th with every beat. So 100%
 #: is six in a burst, or one beat in eleven for long.
 EARLY_BEAT_PERCENT = 17

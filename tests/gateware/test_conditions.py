@@ -1,5 +1,7 @@
 """Which conditions the model starts, and when."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 from scipy.signal import butter, lfilter
@@ -60,6 +62,29 @@ BREATHING_MS = 950 + 130 * np.sin(np.arange(50) * 2 * np.pi / 5)
 )
 def test_what_is_brief_or_healthy_starts_none(phases):
     assert started(analyse(generate([START, *phases]).counts)) == NONE
+
+
+def test_low_bumps_between_slow_beats_are_not_early_beats():
+    slow = Phase(90, bpm=60, jitter=0, shape=Shape(rise_ms=30))
+    beats, rhythmic_motion = trace([slow]), 0.55 * np.roll(trace([slow], seed=1), 220)
+    rhythmic_motion[:25_000] = 0
+    events = analyse(to_counts(beats + rhythmic_motion, 500))
+    assert sum(event.beat for event in events) > 110
+    assert started(events) == NONE
+
+
+def test_a_far_field_that_passes_for_a_dome_and_moves_on_is_no_triangulation():
+    @dataclass
+    class LowPlateau:
+        bump_ms: float
+
+        def curve(self, time_ms, triangle, cycle_ms):
+            bump = 0.27 * np.exp(-(((time_ms - self.bump_ms) / 30) ** 2))
+            return bump + np.interp(time_ms, [-2, 2, 40, 180, 400], [0, 1.2, 0.85, 0.5, 0])
+
+    phases = [Phase(45, shape=LowPlateau(170)), Phase(60, shape=LowPlateau(260))]
+    events = analyse(generate(phases).counts)
+    assert (events[10].plateau, events[-1].plateau, started(events)) == (True, False, NONE)
 
 
 def test_a_condition_ends_when_its_cause_has_stayed_away():

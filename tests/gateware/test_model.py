@@ -86,8 +86,9 @@ def test_features_are_the_papers():
         ((160, 100, 800), 800, 100),  # The paper's fall is enough,
         ((180, 100, 800), 900, 50),
         ((172, 120, 800), 800, 100),  # and so is its rise with two thirds of the fall.
-        ((200, 140, 800), 830, 40),  # A far field on the plateau raises the gradient alone,
+        ((200, 140, 800), 930, 40),  # A far field on the plateau raises the gradient alone,
         ((150, 50, 800), 1000, 0),  # and a later one moves MAPd75 but not the area.
+        ((195, 140, 800), 750, 100),  # It may hide the fall of MAPd75, and not that of the area.
         ((200, 100, 1200), 1000, 24),  # A healthy change of rate is allowed for,
         ((230, 115, 1200), 1150, 0),
         ((170, 110, 500), 850, 0),
@@ -225,12 +226,24 @@ def test_the_first_samples_number_only_shifts_times():
     assert analyse(HEALTHY, None, None, day_14) == shifted
 
 
-def test_beats_that_fall_as_steeply_as_they_rise_are_no_lost_lead():
-    class SlowDome:
-        def curve(self, time_ms, triangle, cycle_ms):
-            corners_ms = [-2, 2, 14, 62, 94, 220, 270, 310]
-            return np.interp(time_ms, corners_ms, [0, 1, -0.3, 0.75, 1, 0.85, 0.05, 0])
+class SlowDome:
+    def curve(self, time_ms, triangle, cycle_ms):
+        corners_ms = [-2, 2, 14, 62, 94, 220, 270, 310]
+        return np.interp(time_ms, corners_ms, [0, 1, -0.3, 0.75, 1, 0.85, 0.05, 0])
 
-    recording = generate([Phase(16, shape=SlowDome(), gain=0.7)])
+
+@pytest.mark.parametrize("jitter", [0.01, 0.2])
+def test_beats_that_fall_as_steeply_as_they_rise_are_no_lost_lead(jitter):
+    recording = generate([Phase(16, shape=SlowDome(), gain=0.7, jitter=jitter)])
     mapd75s_ms = [event.mapd75_ms for event in analyse(recording.counts) if event.valid]
     assert mapd75s_ms == pytest.approx([beat.mapd75_ms for beat in recording.beats], abs=5)
+
+
+def test_a_low_plateau_after_a_tall_spike_is_measured():
+    class LowPlateau:
+        def curve(self, time_ms, triangle, cycle_ms):
+            return np.interp(time_ms, [-2, 2, 40, 160, 260], [0, 1.6, 0.4, 0.33, 0])
+
+    recording = generate([Phase(16, shape=LowPlateau())])
+    mapd75s_ms = [event.mapd75_ms for event in analyse(recording.counts) if event.valid]
+    assert mapd75s_ms == pytest.approx([beat.mapd75_ms for beat in recording.beats], abs=12)

@@ -4,9 +4,10 @@ from dataclasses import astuple, fields
 
 import numpy as np
 import pytest
+from scipy.signal import butter, lfilter
 
 from afscreen_gateware import registers as r
-from afscreen_gateware.electrode import Phase, Shape, fibrillation, generate, to_counts
+from afscreen_gateware.electrode import Phase, Shape, fibrillation, generate, to_counts, trace
 from afscreen_gateware.errors import GatewareError
 from afscreen_gateware.events import Condition, Level, State
 from afscreen_gateware.model import Model
@@ -58,10 +59,19 @@ def test_real_shapes_and_every_fault_of_the_lead(host):
     assert seen >= {Condition.HUM, Condition.FLUTTER, Condition.INVERTED, Condition.TOO_SMALL}
 
 
+def test_a_coupled_lead_with_low_bumps_and_early_beats(host):
+    beats = trace([Phase(12, bpm=60, jitter=0, shape=Shape(rise_ms=30))])
+    early = trace([Phase(42, cycles_ms=[560, 950])])
+    signal = np.r_[beats + 0.55 * np.roll(beats, 220), early]
+    counts = to_counts(lfilter(*butter(1, 0.5, "high", fs=500), signal), 500)
+    events = assert_equals_the_model(host, counts)
+    assert events[-1].conditions == Condition.COUPLING | Condition.RHYTHM
+
+
 @pytest.mark.parametrize("name", ["dome_irregular", "1998_fast"])
 def test_atrial_cells(host, dataset, name):
-    trace = np.loadtxt(dataset("atrial_cells") / f"courtemanche-{name}_500hz.csv", skiprows=1)
-    assert_equals_the_model(host, to_counts(trace[-12_000:], 500))
+    cell = np.loadtxt(dataset("atrial_cells") / f"courtemanche-{name}_500hz.csv", skiprows=1)
+    assert_equals_the_model(host, to_counts(cell[-12_000:], 500))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -66,7 +66,7 @@ def update() -> None:
     persist(p.FLUTTER_WINDOWS, fast() and not fibrillating)
     persist_threat(p.MORPHOLOGY_WINDOWS, Verdict.morphology_threat)
     persist_threat(p.RHYTHM_WINDOWS, Verdict.rhythm_threat)
-    persist(p.NO_SIGNAL_WINDOWS, lost)
+    persist(p.NO_SIGNAL_WINDOWS, lost and Lead.inverted_windows <= 1)
     persist(p.FAULT_WINDOWS, Lead.inverted and not lost)
     persist(p.FAULT_WINDOWS, Lead.hum > (0 if lost else Window.amplitude // 2))
     persist(p.FAULT_WINDOWS, Lead.clipped)

@@ -172,6 +172,7 @@ def repolarisation_ms(percent: int) -> int:
 
 def mean_duration_ms(mapd75_ms: int, height: int) -> int:
     start = area_start(Area.upstroke, Area.fine)
+    height = max(height, smooth[start] - Area.baseline)
     span = min(mapd75_ms * 3 // (2 * p.SAMPLE_MS), Area.end - p.FOOT - start)
     base = baseline_at(start + span // 2)
     total = 0

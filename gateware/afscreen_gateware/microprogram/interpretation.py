@@ -36,12 +36,14 @@ class Learnt:
 
 
 class Last:
+    height = variable()
     area_ms = variable()
     cl_ms = variable()
     mapd75_ms = variable()
 
 
 class Evidence:
+    height = variable()
     area_ms = variable()
     drift_ms = variable()
     noise_ms = variable()
@@ -115,7 +117,10 @@ def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int) -> None:
     if cl_ms and Last.cl_ms:
         Features.delta_cl_ms = cl_ms - Last.cl_ms
         op.add(CL_CHANGES, p.SERIES, abs(Features.delta_cl_ms))
-        if 2 * min(mapd75_ms, Last.mapd75_ms) >= work[MAPD75S] and not fast():
+        brief = 2 * min(mapd75_ms, Last.mapd75_ms) < work[MAPD75S]
+        lower = min(Evidence.height, Last.height)
+        higher = max(Evidence.height, Last.height)
+        if not (brief or 100 * lower < p.ALIKE_PERCENT * higher or fast()):
             count_if_early(cl_ms)
     if mapd75_ms and Last.mapd75_ms:
         Features.delta_mapd75_ms = mapd75_ms - Last.mapd75_ms
@@ -125,6 +130,7 @@ def add_features(cl_ms: int, mapd25_ms: int, mapd75_ms: int) -> None:
         believed = doubt_ms < change <= 3 * abs(Evidence.area_ms - Last.area_ms)
         op.add(MAPD75_CHANGES, p.SERIES, change * believed)
     Last.area_ms = Evidence.area_ms
+    Last.height = Evidence.height
     Last.cl_ms = cl_ms
     Last.mapd75_ms = mapd75_ms
     if cl_ms:
@@ -148,12 +154,13 @@ def morphology_threat() -> int:
     slowing = permille(work[CYCLES], Initial.cl_ms) - 1000
     expected = 1000 + slowing * (p.SLOWER_PERCENT if slowing > 0 else p.FASTER_PERCENT) // 100
     mapd75 = permille(permille(work[MAPD75S] + doubt_ms, Initial.mapd75_ms), expected)
-    area = permille(permille(work[AREAS], Initial.area_ms), expected)
-    drop = min(1000 - mapd75, (1000 - area) * 3 // 2) * 10 // Host.mapd75_drop_percent
+    area_fall = 1000 - permille(permille(work[AREAS], Initial.area_ms), expected)
+    drop = min(1000 - mapd75, area_fall * 3 // 2) * 10 // Host.mapd75_drop_percent
     gradient = permille(work[GRADIENTS] - doubt_ms, Initial.gradient_ms)
     gradient -= abs(slowing) * p.GRADIENT_RATE_PERCENT // 100
     rise = (gradient - 1000) * 10 // Host.gradient_rise_percent
-    return op.clamp(max(drop, min(rise, max(drop * 3 // 2, p.WATCH_THREAT))), 0, p.IMMINENT_THREAT)
+    support = max(max(drop * 3 // 2, area_fall * 10 // Host.mapd75_drop_percent), p.WATCH_THREAT)
+    return op.clamp(max(drop, min(rise, support)), 0, p.IMMINENT_THREAT)
 
 
 def rhythm_threat() -> int:

@@ -47,10 +47,12 @@ def follow_hum(start: int) -> None:
 
 def correct(window_start: int) -> None:
     follow_hum(window_start)
-    upside_down = 2 * Window.falls > 3 * Window.rises
+    hangs = 4 * Window.middle > 3 * Window.amplitude
+    upside_down = 2 * Window.falls > (2 if hangs else 3) * Window.rises
     Lead.inverted_windows = Lead.inverted_windows + 1 if upside_down else 0
     if Lead.inverted_windows >= p.INVERTED_WINDOWS:
-        Lead.inverted_windows = Window.votes = Window.usable = 0
+        Lead.inverted_windows = Window.usable = 0
+        Window.votes = p.MAX_VOTES
         Filters.inverted = Lead.inverted = 1 - Lead.inverted
 
 

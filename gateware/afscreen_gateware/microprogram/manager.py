@@ -60,6 +60,7 @@ def measure_event() -> None:
 def interpret_event(height: int, moved: int) -> None:
     Schedule.last_usable = Segmenter.cursor
     fall_ms = max(Record.mapd75_ms - Record.mapd50_ms, 0) * 4
+    Evidence.height = height
     Evidence.area_ms = extraction.mean_duration_ms(Record.mapd75_ms, height)
     Evidence.drift_ms = min(moved * fall_ms // height, p.MAX_MAPD75_MS)
     Evidence.noise_ms = Window.noise * fall_ms // height

@@ -15,6 +15,7 @@ from afscreen_gateware.microprogram.ports import (
 
 class Window:
     amplitude = variable()
+    middle = variable()
     noise = variable(p.MIN_NOISE)
     needed = variable()
     usable = variable()
@@ -70,15 +71,18 @@ def measure_window(start: int) -> None:
     first = start + (p.WINDOW_STRIDE - 1)
     mean = op.copy_points(first, p.WINDOW_STRIDE, SCRATCH, p.WINDOW_POINTS)
     plateau = op.select(SCRATCH, p.WINDOW_POINTS, p.PLATEAU_RANK)
-    Window.amplitude = plateau - op.select(SCRATCH, p.WINDOW_POINTS, p.BASELINE_RANK)
+    baseline = op.select(SCRATCH, p.WINDOW_POINTS, p.BASELINE_RANK)
+    Window.amplitude = plateau - baseline
+    Window.middle = op.median(p.WINDOW_POINTS) - baseline
     sum_steps()
     Window.needed = max(p.MIN_AMPLITUDE, Host.min_snr * Window.noise)
     Window.usable = False
     if Window.amplitude >= Window.needed:
         Correlator.signal_offset = Correlator.work_offset = mean
         period = period_ms(first)
-        Window.beating = Window.repeats or 4 * Window.rises > 5 * Window.falls
-        vote = 1 if Window.beating else -1
+        rests = Window.middle * p.REST_SHARE < Window.amplitude
+        Window.beating = Window.repeats or rests or 4 * Window.rises > 5 * Window.falls
+        vote = 1 if Window.beating else -2
         Window.votes = op.clamp(Window.votes + vote, -p.MAX_VOTES, p.MAX_VOTES)
         Window.usable = Window.votes >= 0
         if period:

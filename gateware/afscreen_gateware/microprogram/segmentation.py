@@ -37,6 +37,8 @@ class Segmenter:
     match_percent = variable()
     last_upstroke = variable()
     last_baseline = variable()
+    last_height = variable()
+    height_before = variable()
 
 
 def correlate_template(position: int) -> int:
@@ -47,6 +49,11 @@ def correlate_template(position: int) -> int:
 
 
 def adapt(upstroke: int, rise: int, mapd50_ms: int, amplitude: int) -> None:
+    tallest = max(Segmenter.last_height, Segmenter.height_before)
+    Segmenter.height_before = Segmenter.last_height
+    Segmenter.last_height = amplitude
+    if 100 * amplitude < p.ALIKE_PERCENT * tallest:
+        return
     points = (p.TEMPLATE_BEFORE + mapd50_ms // p.SAMPLE_MS) // p.TEMPLATE_STRIDE
     Template.points = op.clamp(points, p.TEMPLATE_MIN_POINTS, p.TEMPLATE_MAX_POINTS)
     start = upstroke - p.TEMPLATE_BEFORE
@@ -57,7 +64,7 @@ def adapt(upstroke: int, rise: int, mapd50_ms: int, amplitude: int) -> None:
 
 
 def forget() -> None:
-    Template.points = 0
+    Template.points = Segmenter.last_height = Segmenter.height_before = 0
     op.clear(AMPLITUDES)
     op.clear(RISES)
 

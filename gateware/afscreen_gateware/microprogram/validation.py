@@ -41,7 +41,8 @@ def verify(height: int, moved: int) -> None:
     at_rail = Area.baseline < p.LOWEST_LEVEL or Plateau.level > p.HIGHEST_LEVEL
     Record.valid = (
         Checks.verified
-        and p.MIN_MAPD75_MS <= Record.mapd75_ms <= min(p.MAX_MAPD75_MS, 3 * Record.mapd50_ms)
+        and p.MIN_MAPD75_MS <= Record.mapd75_ms <= p.MAX_MAPD75_MS
+        and (Record.mapd90_ms > 0 or Record.mapd75_ms <= 3 * Record.mapd50_ms)
         and not at_rail
     )
     check_top(at_rail)

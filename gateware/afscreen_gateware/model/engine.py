@@ -115,7 +115,9 @@ class Model:
         causes = self._lead.faults(lost) | judged.causes(before)
         # Until there are enough events to judge by, a threat neither grows nor fades.
         held = Condition(0) if judged.cycles.ready else Condition.MORPHOLOGY | Condition.RHYTHM
-        self._conditions.update(causes | Condition.NO_SIGNAL if lost else causes, held)
+        if lost and not self._lead.turning:
+            causes |= Condition.NO_SIGNAL
+        self._conditions.update(causes, held)
         if lost and self._conditions.present != before:
             self._notify(self._open.upstroke.position if self._open else self._segmenter.cursor)
 
@@ -165,7 +167,9 @@ class Model:
         at_rail = before.level < p.LOWEST_LEVEL or plateau.level > p.HIGHEST_LEVEL
         valid = (
             verified
-            and p.MIN_MAPD75_MS <= mapd75 <= min(p.MAX_MAPD75_MS, 3 * mapd50)
+            and p.MIN_MAPD75_MS <= mapd75 <= p.MAX_MAPD75_MS
+            # A long tail that never ends is a step of the baseline, and not a low plateau.
+            and (mapd90 > 0 or mapd75 <= 3 * mapd50)
             and not at_rail
         )
         self._lead.check_top(area, plateau.position, at_rail)
@@ -202,7 +206,7 @@ class Model:
             fall_ms = max(mapd75 - mapd50, 0) * 4
             drift_ms = min(moved * fall_ms // height, p.MAX_MAPD75_MS)
             noise_ms = self._window.noise * fall_ms // height
-            evidence = Evidence(area.mean_duration_ms(mapd75, height), drift_ms, noise_ms)
+            evidence = Evidence(height, area.mean_duration_ms(mapd75, height), drift_ms, noise_ms)
             event = self._interpreter.add_features(event, evidence, settings)
             self._interpreter.judge(settings, may_learn=self._check_rate())
         self._emit(event)

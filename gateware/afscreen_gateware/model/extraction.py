@@ -136,6 +136,8 @@ class Area:
 
     def mean_duration_ms(self, mapd75_ms: int, height: int) -> int:
         """The event's area over its height. A far field changes it far less than a crossing."""
+        # It can also pass for a low dome, which must not change the height.
+        height = max(height, self.signals.smooth[self.start] - self.baseline)
         stop = min(self.start + mapd75_ms * 3 // (2 * p.SAMPLE_MS), self.end - p.FOOT)
         count = max((stop - self.start) // p.PLATEAU_STRIDE, 0)
         total = sum(self.signals.smooth.span(self.start, count, p.PLATEAU_STRIDE))

@@ -10,8 +10,9 @@ from afscreen_gateware.settings import InitialValues, Settings
 
 @dataclass(frozen=True)
 class Evidence:
-    """What says how far an event's MAPd75 can be believed."""
+    """What says how far an event can be believed."""
 
+    height: int
     area_ms: int  #: Its area over its height: a second measure of its length.
     drift_ms: int  #: How far the baseline's move could shift MAPd75,
     noise_ms: int  #: and how far the noise could.
@@ -38,16 +39,15 @@ def morphology_threat(
     expected = 1000 + slowing * (p.SLOWER_PERCENT if slowing > 0 else p.FASTER_PERCENT) // 100
     mapd75 = permille(permille(now.mapd75_ms + doubt_ms, initial.mapd75_ms), expected)
     # A far field can move a crossing a long way, so the area must have two thirds of the fall.
-    drop = (
-        min(1000 - mapd75, (1000 - permille(area, expected)) * 3 // 2)
-        * 10
-        // settings.mapd75_drop_percent
-    )
+    area_fall = 1000 - permille(area, expected)
+    drop = min(1000 - mapd75, area_fall * 3 // 2) * 10 // settings.mapd75_drop_percent
     gradient = permille(now.gradient_ms - doubt_ms, initial.gradient_ms)
     gradient -= abs(slowing) * p.GRADIENT_RATE_PERCENT // 100
     rise = (gradient - 1000) * 10 // settings.gradient_rise_percent
     # A far field on the plateau moves MAPd25 alone, so the gradient needs some of the fall too.
-    return clamp(max(drop, min(rise, max(drop * 3 // 2, p.WATCH_THREAT))), 0, p.IMMINENT_THREAT)
+    # One on the crossing hides the fall, and then the area must have all of it.
+    support = max(drop * 3 // 2, area_fall * 10 // settings.mapd75_drop_percent, p.WATCH_THREAT)
+    return clamp(max(drop, min(rise, support)), 0, p.IMMINENT_THREAT)
 
 
 class EarlyBeats:
@@ -94,7 +94,7 @@ class Interpreter:
         self.cycles, self._mapd75s, self._gradients = Series(), Series(), Series()
         self._cl_changes, self._mapd75_changes, self._drifts = Series(), Series(), Series()
         self._areas = Series()
-        self._initial_area_ms = self._last_area_ms = 0
+        self._initial_area_ms = self._last_area_ms = self._last_height = 0
         self._early = EarlyBeats()
         self._last_cl_ms = self._last_mapd75_ms = 0
         self._learnt: list[InitialValues] = []
@@ -138,9 +138,10 @@ class Interpreter:
         if cl_ms and self._last_cl_ms:
             event = replace(event, delta_cl_ms=cl_ms - self._last_cl_ms)
             self._cl_changes.add(abs(event.delta_cl_ms))
-            # An artefact that passes for a beat is short, and so are the cycles on each side of it.
-            alike = 2 * min(mapd75_ms, self._last_mapd75_ms) >= self._mapd75s.median
-            if alike and not self.fast:
+            # An artefact that passes for a beat is brief or low, and splits a cycle in two.
+            brief = 2 * min(mapd75_ms, self._last_mapd75_ms) < self._mapd75s.median
+            lower, higher = sorted((evidence.height, self._last_height))
+            if not (brief or 100 * lower < p.ALIKE_PERCENT * higher or self.fast):
                 self._early.add(cl_ms, self._last_cl_ms, self._cl_changes.median, settings)
         if mapd75_ms and self._last_mapd75_ms:
             event = replace(event, delta_mapd75_ms=mapd75_ms - self._last_mapd75_ms)
@@ -149,7 +150,7 @@ class Interpreter:
             doubt_ms += abs(event.delta_cl_ms) // 2  # MAPd75 follows the cycle.
             believed = doubt_ms < change <= 3 * abs(evidence.area_ms - self._last_area_ms)
             self._mapd75_changes.add(change if believed else 0)
-        self._last_area_ms = evidence.area_ms
+        self._last_area_ms, self._last_height = evidence.area_ms, evidence.height
         self._last_cl_ms, self._last_mapd75_ms = cl_ms, mapd75_ms
         if cl_ms:
             self.cycles.add(cl_ms)

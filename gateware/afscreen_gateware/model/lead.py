@@ -18,6 +18,11 @@ class Lead:
         self._clipped = False
         self._undershoots = Series()
 
+    @property
+    def turning(self) -> bool:
+        """Whether the signal is about to be turned over."""
+        return self._inverted_windows > 1
+
     def as_sampled(self, level: int) -> int:
         """A level of the corrected signal, in the ADC's own counts."""
         count = (level + 4) // 8
@@ -26,12 +31,14 @@ class Lead:
     def correct(self, window_start: int) -> None:
         """Set the front end by the window just measured. One that is upside down is not usable."""
         self._follow_hum(window_start)
-        # A beat rises faster than it falls.
-        upside_down = 2 * self._window.falls > 3 * self._window.rises
+        # A beat rises faster than it falls. Less will do for a signal that rests at its top.
+        window = self._window
+        hangs = 4 * window.middle > 3 * window.amplitude
+        upside_down = 2 * window.falls > (2 if hangs else 3) * window.rises
         self._inverted_windows = self._inverted_windows + 1 if upside_down else 0
         if self._inverted_windows >= p.INVERTED_WINDOWS:
-            self._inverted_windows = self._window.votes = 0
-            self._window.usable = False
+            self._inverted_windows = 0
+            window.votes, window.usable = p.MAX_VOTES, False
             self._signals.inverted = not self._signals.inverted
 
     def _follow_hum(self, start: int) -> None:

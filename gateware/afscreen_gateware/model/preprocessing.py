@@ -74,6 +74,7 @@ class Window:
     def __init__(self, signals: Signals) -> None:
         self._signals = signals
         self.amplitude = 0
+        self.middle = 0  #: The median's height above the baseline.
         self.noise = p.MIN_NOISE
         self.needed = p.MIN_AMPLITUDE  #: The least amplitude that could be used in this noise.
         self.usable = False
@@ -88,6 +89,7 @@ class Window:
         )
         ranked = sorted(points)
         self.amplitude = ranked[p.PLATEAU_RANK] - ranked[p.BASELINE_RANK]
+        self.middle = median(points) - ranked[p.BASELINE_RANK]
         steps = np.diff(points)
         self.rises, self.falls = (int(np.sum(steps[way] ** 2)) for way in (steps > 0, steps < 0))
         self.noise = rms_noise(self._signals.clean, start, p.WINDOW // p.NOISE_LINE)
@@ -95,9 +97,10 @@ class Window:
         self.usable = False
         if self.amplitude >= self.needed:
             period_ms, repeats = find_period(points)
-            # Beats repeat, or rise faster than they fall. The noise of a loose lead does neither.
-            self.beating = repeats or 4 * self.rises > 5 * self.falls
-            vote = 1 if self.beating else -1
+            # Beats repeat, or rest at a baseline, or rise faster than they fall. Noise does not.
+            rests = self.middle * p.REST_SHARE < self.amplitude
+            self.beating = repeats or rests or 4 * self.rises > 5 * self.falls
+            vote = 1 if self.beating else -2
             self.votes = clamp(self.votes + vote, -p.MAX_VOTES, p.MAX_VOTES)
             self.usable = self.votes >= 0
             if period_ms:

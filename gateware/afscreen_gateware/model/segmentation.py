@@ -51,6 +51,7 @@ class Segmenter:
         self._rises = Series(p.AMPLITUDES)
         self._template: Template | None = None
         self._overruled = 0
+        self._last_heights = 0, 0
         self.cursor = cursor
         self._last_upstroke = cursor - p.MAX_EVENT
         self._last_baseline = 0
@@ -61,6 +62,10 @@ class Segmenter:
         return max(self._amplitudes.median or self._window.amplitude, p.MIN_AMPLITUDE)
 
     def adapt(self, upstroke: Upstroke, mapd50_ms: int, amplitude: int) -> None:
+        """Follow a verified event, unless it is a low one among tall ones, as motion makes."""
+        tallest, self._last_heights = max(self._last_heights), (self._last_heights[1], amplitude)
+        if 100 * amplitude < p.ALIKE_PERCENT * tallest:
+            return
         self._template = Template(self._signals.smooth, upstroke.position, mapd50_ms)
         self._amplitudes.add(amplitude)
         self._rises.add(upstroke.rise)
@@ -68,6 +73,7 @@ class Segmenter:
     def forget(self) -> None:
         """Template recovery: the gradient detector works alone until an event is verified."""
         self._template = None
+        self._last_heights = 0, 0
         self._amplitudes.clear()
         self._rises.clear()
 

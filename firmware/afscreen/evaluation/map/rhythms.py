@@ -66,8 +66,8 @@ def bigeminy(record: Annotations) -> Iterator[Floats]:
 def before_onsets(record: Annotations) -> Iterator[Floats]:
     """The half hour before each AF of 30 s or more, if that half hour has none."""
     last_end_s = 0.0
-    for start_s, end_s in _episodes(record, "AFIB", _SHORTEST_AF_S):
-        if start_s - last_end_s >= HALF_HOUR_S:
+    for start_s, end_s in _episodes(record, "AFIB", 0):
+        if start_s - last_end_s >= HALF_HOUR_S and end_s - start_s >= _SHORTEST_AF_S:
             yield cycles_ms(record, start_s - HALF_HOUR_S, start_s)
         last_end_s = end_s
 
@@ -87,7 +87,7 @@ def starts_rhythm_condition(cycles: Floats) -> bool:
     until_window_ms = 0
     for cl_ms in np.rint(cycles).astype(int).tolist():
         beat = Event(0, beat=True, cl_ms=cl_ms if cl_ms <= p.MAX_CL_MS else 0)
-        judged.add_features(beat, Evidence(0, 0, 0), settings)
+        judged.add_features(beat, Evidence(0, 0, 0, 0), settings)
         judged.judge(settings, may_learn=False)
         until_window_ms -= min(cl_ms, p.MAX_CL_MS)
         while until_window_ms < 0:
