@@ -22,7 +22,7 @@ from afscreen.evaluation.map.running import alarms_of, events_of
 from afscreen_gateware.common.arrays import Floats
 from afscreen_gateware.registers import SAMPLE_RATE_HZ
 
-FIRST_SEED = 3000
+FIRST_SEED = 4000
 SEEDS = 9  # For each of the 12 scenes, which makes 25 healthy hours.
 DATA = Path(os.environ.get("AFSCREEN_DATA", "."))
 

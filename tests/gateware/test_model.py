@@ -88,7 +88,9 @@ def test_features_are_the_papers():
         ((172, 120, 800), 800, 100),  # and so is its rise with two thirds of the fall.
         ((200, 140, 800), 930, 40),  # A far field on the plateau raises the gradient alone,
         ((150, 50, 800), 1000, 0),  # and a later one moves MAPd75 but not the area.
-        ((195, 140, 800), 750, 100),  # It may hide the fall of MAPd75, and not that of the area.
+        ((195, 140, 800), 800, 100),  # It may hide the fall of MAPd75, and not that of the area,
+        ((195, 100, 800), 750, 100),  # which is enough alone when it is larger.
+        ((195, 100, 800), 800, 80),
         ((200, 100, 1200), 1000, 24),  # A healthy change of rate is allowed for,
         ((230, 115, 1200), 1150, 0),
         ((170, 110, 500), 850, 0),

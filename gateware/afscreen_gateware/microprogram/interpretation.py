@@ -159,8 +159,9 @@ def morphology_threat() -> int:
     gradient = permille(work[GRADIENTS] - doubt_ms, Initial.gradient_ms)
     gradient -= abs(slowing) * p.GRADIENT_RATE_PERCENT // 100
     rise = (gradient - 1000) * 10 // Host.gradient_rise_percent
-    support = max(max(drop * 3 // 2, area_fall * 10 // Host.mapd75_drop_percent), p.WATCH_THREAT)
-    return op.clamp(max(drop, min(rise, support)), 0, p.IMMINENT_THREAT)
+    shrink = (area_fall - permille(doubt_ms, Initial.mapd75_ms)) * 10 // Host.mapd75_drop_percent
+    support = max(max(drop * 3 // 2, shrink), p.WATCH_THREAT)
+    return op.clamp(max(max(drop, min(rise, support)), shrink * 4 // 5), 0, p.IMMINENT_THREAT)
 
 
 def rhythm_threat() -> int:

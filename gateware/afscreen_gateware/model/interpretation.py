@@ -45,9 +45,12 @@ def morphology_threat(
     gradient -= abs(slowing) * p.GRADIENT_RATE_PERCENT // 100
     rise = (gradient - 1000) * 10 // settings.gradient_rise_percent
     # A far field on the plateau moves MAPd25 alone, so the gradient needs some of the fall too.
-    # One on the crossing hides the fall, and then the area must have all of it.
-    support = max(drop * 3 // 2, area_fall * 10 // settings.mapd75_drop_percent, p.WATCH_THREAT)
-    return clamp(max(drop, min(rise, support)), 0, p.IMMINENT_THREAT)
+    # One on the crossing hides the fall. The area must then have all of it; alone, a quarter more.
+    shrink = (
+        (area_fall - permille(doubt_ms, initial.mapd75_ms)) * 10 // settings.mapd75_drop_percent
+    )
+    support = max(drop * 3 // 2, shrink, p.WATCH_THREAT)
+    return clamp(max(drop, min(rise, support), shrink * 4 // 5), 0, p.IMMINENT_THREAT)
 
 
 class EarlyBeats:
