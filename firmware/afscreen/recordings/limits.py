@@ -21,7 +21,7 @@ MAX_WHOLE_MB = 256
 #: An ECG a day for 25 years.
 MAX_RECORDINGS = 10_000
 #: Files are read this many samples at a time, so that memory does not grow with their length.
-BLOCK_SAMPLES = 1 << 21
+BLOCK_SAMPLES = 1 << 19
 
 DAY_S = 86_400
 

@@ -20,7 +20,7 @@ from afscreen.recordings.unit import Unit, parse_unit
 
 #: The unit is judged once this much signal has been seen, or this many blocks.
 _JUDGED_S = 30
-_JUDGED_BLOCKS = 8
+_JUDGED_BLOCKS = 32
 
 
 def read_recording(

@@ -12,7 +12,9 @@ from afscreen.recordings.source import Source
 from afscreen.recordings.text.cells import is_number
 
 #: The layout, the rate and the unit are all worked out from the first batch.
-BATCH_CHARS = 1 << 21
+BATCH_CHARS = 1 << 20
+#: Parsing a batch takes about 50 times its size in memory.
+_LATER_BATCH_CHARS = 1 << 18
 #: A line with more numbers than any recorder has leads is a row of samples.
 MAX_COLUMNS = 300
 #: So is a line with more than this, if no other is like it.
@@ -89,8 +91,10 @@ def batches(chunks: Iterator[str], warnings: list[str]) -> Iterator[list[str]]:
 
 def text_chunks(source: Source, encoding: str) -> Iterator[str]:
     with io.TextIOWrapper(source.open(), encoding, errors="replace") as file:
-        while chunk := file.read(BATCH_CHARS):
+        size = BATCH_CHARS
+        while chunk := file.read(size):
             yield plain(chunk)
+            size = min(size, _LATER_BATCH_CHARS)
 
 
 def whole_text(source: Source, encoding: str) -> str:
