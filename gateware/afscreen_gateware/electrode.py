@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from itertools import cycle
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from afscreen_gateware import scaling
 from afscreen_gateware.common.arrays import Floats
+from afscreen_gateware.errors import GatewareError
 from afscreen_gateware.registers import SAMPLE_RATE_HZ
-from afscreen_gateware.scaling import HIGH_COUNT, LOW_COUNT, MAX_FS_HZ, MIN_FS_HZ, to_counts
-from afscreen_gateware.shapes import FIRST_MS, LAST_MS, Beat, Curve, Shape, measure
+from afscreen_gateware.scaling import HIGH_COUNT, LOW_COUNT, MAX_FS_HZ, MIN_FS_HZ
+from afscreen_gateware.shapes import FIRST_MS, LAST_MS, Curve, Shape
 
 __all__ = [
     "HIGH_COUNT",
@@ -34,6 +36,8 @@ _PLATEAU_COUNTS = 100
 _FIRST_BEAT_MS = 250
 _STIMULUS_MS = -30
 _TAIL_MS = 40
+_FINE_MS = 0.1
+_BLANKING_MS = 20
 _FAR_FIELD_MS = 15  # From the middle of the ventricles' complex to each of its two peaks.
 
 #: A value, or a pair between which it moves evenly.
@@ -71,6 +75,30 @@ def fibrillation(seconds: float, bpm: float = 380) -> Phase:
 
 
 @dataclass(frozen=True)
+class Beat:
+    """The truth about one event, measured on its curve every 0.1 ms, without noise."""
+
+    time_ms: float
+    plateau: bool
+    mapd25_ms: float
+    mapd50_ms: float
+    mapd75_ms: float
+    mapd90_ms: float
+
+
+def _measure(shape: Curve, time_ms: float, triangle: float, cycle_ms: float) -> Beat:
+    """Durations are taken from the dome or, with none, from the end of blanking."""
+    times = np.arange(_BLANKING_MS, LAST_MS, _FINE_MS)
+    curve = shape.curve(times, triangle, cycle_ms)
+    first_rise = int(np.argmax(np.diff(curve) > 0))
+    top = first_rise + int(curve[first_rise:].argmax())
+    mapds = (
+        times[top + np.argmax(curve[top:] < curve[top] * left)] for left in (0.75, 0.5, 0.25, 0.1)
+    )
+    return Beat(time_ms, top > 0, *map(float, mapds))
+
+
+@dataclass(frozen=True)
 class Recording:
     counts: NDArray[np.uint8]  #: At 500 Hz.
     beats: list[Beat]
@@ -80,12 +108,20 @@ def generate(phases: Sequence[Phase], seed: int = 0) -> Recording:
     """The phases one after another, as the ADC gives them. A seed fixes the recording."""
     signal, beats = _render(phases, seed)
     counts = np.clip(np.rint(_BASELINE_COUNT + _PLATEAU_COUNTS * signal), 0, 255)
-    return Recording(counts.astype(np.uint8), [measure(*beat) for beat in beats])
+    return Recording(counts.astype(np.uint8), [_measure(*beat) for beat in beats])
 
 
 def trace(phases: Sequence[Phase], seed: int = 0) -> Floats:
     """The same signal before the ADC, in plateau amplitudes."""
     return _render(phases, seed)[0]
+
+
+def to_counts(trace: ArrayLike, fs: float) -> scaling.Counts:
+    """Any trace that is in memory, as the engine's 8 bits at 500 Hz."""
+    values = np.asarray(trace, dtype=np.float64)
+    if values.ndim != 1:
+        raise GatewareError(scaling.NO_SAMPLES)
+    return np.concatenate(list(scaling.scaled([values], fs, scaling.find_scale([values], fs))))
 
 
 def _at(value: Ramp, progress: float) -> float:
@@ -95,7 +131,7 @@ def _at(value: Ramp, progress: float) -> float:
 def _render(
     phases: Sequence[Phase], seed: int
 ) -> tuple[Floats, list[tuple[Curve, float, float, float]]]:
-    """The signal, and what `measure` needs to know of each beat."""
+    """The signal, and what `_measure` needs to know of each beat."""
     random = np.random.default_rng(seed)
     edges_ms = 1000 * np.cumsum([0, *(phase.seconds for phase in phases)])
     times = np.arange(0, edges_ms[-1], _SAMPLE_MS)

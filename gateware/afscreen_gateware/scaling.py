@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from afscreen_gateware.common.arrays import Floats
 from afscreen_gateware.common.streams import pieces, resampled_blocks
@@ -23,7 +23,7 @@ LOW_COUNT, HIGH_COUNT = 24, 232
 #: The range is measured in pieces of 2 s, each of which holds a beat.
 _PIECE_SAMPLES = 2 * SAMPLE_RATE_HZ
 _BLOCK_SAMPLES = 60 * _PIECE_SAMPLES
-_NO_SAMPLES = "the MAP trace holds no samples: give one column of numbers"
+NO_SAMPLES = "the MAP trace holds no samples: give one column of numbers"
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def find_scale(blocks: Iterable[Floats], fs: float) -> Scale:
             lows.extend(np.minimum.reduceat(clean, starts))
             highs.extend(np.maximum.reduceat(clean, starts))
     if not lows:
-        raise GatewareError(_NO_SAMPLES)
+        raise GatewareError(NO_SAMPLES)
     return Scale(*_usual_range(np.asarray(lows), np.asarray(highs)), first, samples)
 
 
@@ -62,14 +62,6 @@ def scaled(blocks: Iterable[Floats], fs: float, scale: Scale) -> Iterator[Counts
         with np.errstate(over="ignore"):
             counts = LOW_COUNT + (block - scale.low) / span * (HIGH_COUNT - LOW_COUNT)
         yield np.clip(np.rint(counts), 0, 255).astype(np.uint8)
-
-
-def to_counts(trace: ArrayLike, fs: float) -> Counts:
-    """Both passes, for a trace that is in memory."""
-    values = np.asarray(trace, dtype=np.float64)
-    if values.ndim != 1:
-        raise GatewareError(_NO_SAMPLES)
-    return np.concatenate(list(scaled([values], fs, find_scale([values], fs))))
 
 
 def _at_engine_rate(blocks: Iterable[Floats], fs: float, held: float) -> Iterator[Floats]:

@@ -1,4 +1,4 @@
-"""The shapes of single beats for the synthetic electrode, and the truth about each.
+"""The shapes of single beats for the synthetic electrode.
 
 They are curves chosen to look like recordings, not models of a cell.
 """
@@ -13,8 +13,6 @@ from afscreen_gateware.common.arrays import Floats
 #: A beat's curve lies between these times from its upstroke.
 FIRST_MS, LAST_MS = -80, 600
 
-_FINE_MS = 0.1
-_BLANKING_MS = 20
 _DIP_ENDS_MS = -2
 
 
@@ -58,27 +56,3 @@ class Shape:
         if self.foot:
             curve += self.foot * np.exp(np.minimum(time_ms, 0) / 15) * (1 - upstroke)
         return curve
-
-
-@dataclass(frozen=True)
-class Beat:
-    """The truth about one event, measured on its curve every 0.1 ms, without noise."""
-
-    time_ms: float
-    plateau: bool
-    mapd25_ms: float
-    mapd50_ms: float
-    mapd75_ms: float
-    mapd90_ms: float
-
-
-def measure(shape: Curve, time_ms: float, triangle: float, cycle_ms: float) -> Beat:
-    """Durations are taken from the dome or, with none, from the end of blanking."""
-    times = np.arange(_BLANKING_MS, LAST_MS, _FINE_MS)
-    curve = shape.curve(times, triangle, cycle_ms)
-    first_rise = int(np.argmax(np.diff(curve) > 0))
-    top = first_rise + int(curve[first_rise:].argmax())
-    mapds = (
-        times[top + np.argmax(curve[top:] < curve[top] * left)] for left in (0.75, 0.5, 0.25, 0.1)
-    )
-    return Beat(time_ms, top > 0, *map(float, mapds))

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from afscreen.map import engines
 from afscreen.map.alarms import AlarmWatch, RaisedAlarm
 from afscreen_gateware.common.arrays import Floats
+from afscreen_gateware.electrode import to_counts
 from afscreen_gateware.events import Event
-from afscreen_gateware.scaling import to_counts
 from afscreen_gateware.settings import Settings
 
 
