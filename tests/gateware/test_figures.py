@@ -1,4 +1,4 @@
-"""The figures in docs/map-engine.md. `pytest -rP` prints them."""
+"""Floors for the model's accuracy on cells and generated beats. `pytest -rP` prints each score."""
 
 import numpy as np
 import pandas as pd

@@ -1,5 +1,8 @@
 """The manager's wires to the other modules, and its memories.
 
+An output is a wire that the program sets, and an input one that it reads. Each is described as the
+pin of the same name on its module in `hardware`.
+
 Writing `Sampling.take` or `Scan.run` holds the manager until that work is done.
 """
 
@@ -49,46 +52,54 @@ class Unit(IntEnum):
 
 
 class Sampling:
-    take = _output(6)
-    count = _input(32)
+    take = _output(6)  #: Has the front end filter and store so many more samples.
+    count = _input(32)  #: The number of the next sample.
 
 
 class Filters:
     """How the front end corrects the samples that it takes from now on."""
 
-    inverted = _output(1)
-    hum_delay = _output(3)
+    inverted = _output(1)  #: Turns the signal over.
+    hum_delay = _output(3)  #: Half a period of the mains, in samples; 0 for no filter.
 
 
 class Scan:
     """Streams `count` points of a signal, beside as many words of work memory, to a unit."""
 
-    signal = _output(2)
-    start = _output(12)
-    stride = _output(4)
-    work_start = _output(9)
+    signal = _output(2)  #: Which `Bank` the points come from.
+    start = _output(12)  #: The first point's sample number.
+    stride = _output(4)  #: Samples from one point to the next.
+    work_start = _output(9)  #: The first word's address.
     count = _output(10)
-    run = _output(2)
+    run = _output(2)  #: Starts the scan, into this `Unit`.
 
 
 class LineFit:
+    """The sums that give a least-squares line through the scanned points."""
+
     total = _input(13)
     running_totals = _input(17)
     squares = _input(21)
 
 
 class Correlator:
+    """The sum of each point times its word, with an offset taken from both."""
+
     signal_offset = _output(11)
     work_offset = _output(11)
     total = _input(32)
 
 
 class Median:
+    """The `value` that would be at `rank` if the scanned words were sorted."""
+
     rank = _output(8)
     value = _input(16)
 
 
 class Detector:
+    """The `index` of the first point past a `limit`, which moves by `ramp` 256ths a point."""
+
     limit = _output(16, signed=True)
     ramp = _output(16, signed=True)
     falling = _output(1)
@@ -96,6 +107,8 @@ class Detector:
 
 
 class Fifo:
+    """A record is a write to `begin`, one to `field` for each half word, and one to `end`."""
+
     begin = _output(1)
     field = _output(16)
     end = _output(1)

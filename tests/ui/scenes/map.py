@@ -185,6 +185,8 @@ SCENES = {
     "map-learning": then(20),
     "map-plateau": then(100),
     "map-no-signal": then(170, alarm("no_signal")),
+    "map-too-small": then(170, alarm("too_small"), alarm("no_signal")),
+    "map-inverted": then(100, alarm("inverted")),
     "map-elevated": then(295),
     "map-triangle": then(415, alarm("morphology")),
     "map-af": then(*IN_AF),
