@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from afscreen.errors import AfscreenError
 from afscreen.export.pdf.charts import draw_chart
@@ -43,8 +42,6 @@ def save_plot(path: Path, title: str, overview: Overview) -> None:
         for row, plan in enumerate(MAP_PLANS, 1):
             chart = trend_chart(plan, spans, overview.alarms_s)
             draw_chart(figure.add_subplot(grid[row, :]), chart)
-        for line in figure.findobj(Line2D):  # One with no points would pull the layout to a corner.
-            line.set_in_layout(False)
         figure.savefig(path, dpi=120)
 
 

@@ -86,7 +86,7 @@ class Segmenter:
             return None
         self.cursor += next(i for i, rise in enumerate(gradients) if rise >= threshold)
         upstroke = self._locate(self.cursor)
-        detection = upstroke and self._examine(upstroke, settings)
+        detection = self._examine(upstroke, settings) if upstroke else None
         if detection:
             self._last_upstroke = detection.upstroke.position
             self._last_baseline = detection.baseline.level

@@ -41,7 +41,7 @@ def _modelled(stem: Path, restitution: float) -> RecordedBeats:
     voltage = np.loadtxt(f"{stem}_500hz.csv", skiprows=1)
     upstrokes_ms = np.genfromtxt(f"{stem}_truth.csv", delimiter=",", names=True)["t_up_ms"]
     chosen = upstrokes_ms[np.linspace(10, len(upstrokes_ms) - 3, _STAGES).astype(int)]
-    times_ms = 2.0 * np.arange(len(voltage))
+    times_ms = np.arange(0, 2 * len(voltage), 2, dtype=np.float64)
     return RecordedBeats([_cut(times_ms, voltage, each) for each in chosen], restitution)
 
 

@@ -39,7 +39,8 @@ class Noise:
         def one(name: str) -> Floats:
             record = wfdb.rdrecord(str(nstdb / name), channels=[channel])
             noise = resampled(record.p_signal[:, 0], record.fs, SAMPLE_RATE_HZ)
-            return (noise - noise.mean()) / float(noise.std())
+            noise -= noise.mean()
+            return noise / float(noise.std())
 
         return cls(one("bw"), one("em"), one("ma"))
 
