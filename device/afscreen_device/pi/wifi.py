@@ -11,15 +11,22 @@ from enum import StrEnum
 from afscreen_device.errors import DeviceError
 
 _JOIN_S = 45
+#: Time for NetworkManager to ask for the password and keep it, and for most networks to answer.
+_OFFER_S = 10
+_TIMED_OUT = 3
 _PASSWORD = re.compile(r"[ -~]{8,63}|[0-9a-fA-F]{64}")  # What WPA allows.
 _FIELD = re.compile(r"((?:\\.|[^:\\])*):")
 
 _PROBLEMS_BY_EXIT_CODE = {
-    3: "The network did not answer in time. Move closer to the access point.",
+    _TIMED_OUT: "The network did not answer in time. Move closer to the access point.",
     4: "The network refused the connection. Check the password, and move closer.",
     8: "NetworkManager is not running. Switch the device off and on.",
     10: "The network is out of range, or the device has no Wi-Fi adapter.",
 }
+
+
+class _NoAnswerError(DeviceError):
+    """nmcli gave up waiting."""
 
 
 class Security(StrEnum):
@@ -61,21 +68,33 @@ def join(ssid: str, security: Security, password: str = "") -> None:
     older = [key for key, known in _table("UUID,NAME", "connection", "show") if known == name]
     add = ["type", "wifi", "con-name", name, "ssid", ssid, "connection.uuid", profile]
     add += ["connection.autoconnect-retries", "0"]  # For ever.
-    up, secrets = ["--wait", str(_JOIN_S), "connection", "up", "uuid", profile], ""
     if security is not Security.OPEN:
         add += ["wifi-sec.key-mgmt", security.value]
-        # On standard input, since every user can read a process's arguments. nmcli undoes
-        # backslash escapes there, and would trim bare spaces.
-        up += ["passwd-file", "/dev/stdin"]
-        escaped = password.replace("\\", "\\\\").replace(" ", "\\040")
-        secrets = f"802-11-wireless-security.psk:{escaped}\n"
     _nmcli("connection", "add", *add)
     try:
-        _nmcli(*up, secrets=secrets)
+        if security is Security.OPEN or not _offer_password(profile, password):
+            _nmcli("--wait", str(_JOIN_S), "connection", "up", "uuid", profile)
     except DeviceError:
         _forget([profile])
         raise
     _forget(older)
+
+
+def _offer_password(profile: str, password: str) -> bool:
+    """Give NetworkManager the password, which it keeps. Returns whether it has joined already.
+
+    nmcli offers a refused password again and again until its time is up, and never says that it
+    was refused. That shows only in a later try, when there is nobody to offer it.
+    """
+    # On standard input, since every user can read a process's arguments. nmcli undoes backslash
+    # escapes there, and would trim bare spaces.
+    escaped = password.replace("\\", "\\\\").replace(" ", "\\040")
+    up = ("--wait", str(_OFFER_S), "connection", "up", "uuid", profile, "passwd-file", "/dev/stdin")
+    try:
+        _nmcli(*up, secrets=f"802-11-wireless-security.psk:{escaped}\n")
+    except _NoAnswerError:
+        return False
+    return True
 
 
 def _forget(profiles: list[str]) -> None:
@@ -115,7 +134,7 @@ def _nmcli(*arguments: str, secrets: str = "") -> str:
     except FileNotFoundError:
         raise DeviceError("Wi-Fi needs NetworkManager: install network-manager.") from None
     except subprocess.TimeoutExpired:
-        raise DeviceError(_PROBLEMS_BY_EXIT_CODE[3]) from None
+        raise DeviceError(_PROBLEMS_BY_EXIT_CODE[_TIMED_OUT]) from None
     if done.returncode == 0:
         return done.stdout
     complaint = done.stderr.lower()
@@ -124,4 +143,5 @@ def _nmcli(*arguments: str, secrets: str = "") -> str:
     if "not authorized" in complaint or "insufficient privileges" in complaint:
         raise DeviceError("afscreen may not change networks. Run the installer again.")
     cause = done.stderr.strip().partition("\n")[0]
-    raise DeviceError(_PROBLEMS_BY_EXIT_CODE.get(done.returncode, f"Wi-Fi failed. {cause}"))
+    kind = _NoAnswerError if done.returncode == _TIMED_OUT else DeviceError
+    raise kind(_PROBLEMS_BY_EXIT_CODE.get(done.returncode, f"Wi-Fi failed. {cause}"))

@@ -25,6 +25,8 @@ elif "delete" in words:
 else:
     code, complaint = state["up"]
     if "passwd-file" in words:
+        if "Secrets" in complaint:  # The real one offers a refused password until its time is up.
+            code, complaint = 3, "Error: Timeout expired"
         line = Path(words[-1]).read_text().partition(":")[2].strip()
         state["password"] = line.encode().decode("unicode_escape")
     print(complaint, file=sys.stderr)
