@@ -3,6 +3,7 @@
 import argparse
 import os
 import shutil
+import signal
 import sys
 import time
 import traceback
@@ -55,6 +56,7 @@ def attempt(name, rig):
 
 def main():
     options = parse()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Or QEMU would outlive us.
     record = af_record()
     if "first_boot" in options.steps:
         shutil.rmtree(OUT, ignore_errors=True)

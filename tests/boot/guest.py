@@ -10,7 +10,7 @@ import subprocess
 import time
 from contextlib import contextmanager, suppress
 
-from tests.boot.waiting import SOON_S, START_S, wait_for
+from tests.boot.waiting import SOON_S, START_S, stretched, wait_for
 
 #: The one address that the guest can reach. QEMU joins it to a port on this machine's loopback.
 SERVER = "192.0.2.100:3306"
@@ -114,7 +114,7 @@ class Guest:
 @contextmanager
 def _connected(path, timeout_s=SOON_S):
     with socket.socket(socket.AF_UNIX) as connection:
-        connection.settimeout(timeout_s)
+        connection.settimeout(stretched(timeout_s))
         connection.connect(str(path))
         with connection.makefile("rw") as line:
             yield line

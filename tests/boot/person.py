@@ -3,15 +3,17 @@
 import time
 from pathlib import Path
 
-from tests.boot.sight import Picture
-from tests.boot.waiting import SOON_S, wait_for
+from tests.boot.sight import picture_of
+from tests.boot.waiting import SOON_S, stretched, wait_for
 
 HOME = "Start a screen"
 
+_SIZE = (800, 480)
 _TABLET_STEPS = 32767
 #: Longer than the UI takes for the second half of a double tap.
 _PAUSE_S = 0.8
 _MAX_PAGES = 6
+_NO_BUTTON = (2, 2)
 
 
 class Person:
@@ -22,7 +24,7 @@ class Person:
     def look(self, path=None):
         path = path or self._guest.folder / "display.png"
         self._guest.qmp("screendump", filename=str(path), format="png")
-        return Picture(path)
+        return picture_of(path.read_bytes())
 
     def see(self, *choices, timeout_s=SOON_S):
         """Wait for the display to show one of these, and return which."""
@@ -43,13 +45,13 @@ class Person:
             picture = self._look_awake()
             return next(filter(None, map(picture.find, labels)), None)
 
-        self._press(wait_for(f"a button {' or '.join(map(repr, labels))}", place))
+        self._tap_at(wait_for(f"a button {' or '.join(map(repr, labels))}", place))
 
     def choose(self, label):
         """Tap a row of a list, turning its pages to find it."""
         for _ in range(_MAX_PAGES):
             if place := self._settled().find(label):
-                self._press(place)
+                self._tap_at(place)
                 return
             self.tap("Next page")
         raise AssertionError(f"the list has no {label!r}")
@@ -62,12 +64,13 @@ class Person:
             time.sleep(0.06)
 
     def go_home(self):
+        self._press(_NO_BUTTON)  # Or the display could dim between a look and a tap.
         for _ in range(_MAX_PAGES):
             picture = self._settled()
             if picture.find(HOME):
                 return
             if place := next(filter(None, map(picture.find, ("Done", "Back", "Cancel"))), None):
-                self._press(place)
+                self._tap_at(place)
         raise AssertionError("there is no way back to Home")
 
     def plug_in_touch_panel(self):
@@ -82,18 +85,23 @@ class Person:
 
     def _settled(self):
         """The display, once it has had time to answer the last tap."""
-        time.sleep(3 * _PAUSE_S)
+        time.sleep(stretched(2 * _PAUSE_S))
         return self._look_awake()
 
     def _look_awake(self):
-        picture = self.look()
-        if picture.is_dim:
-            self._press((2, 2))  # Where no page has a button.
-        return picture
+        if self.look().is_dim:
+            self._press(_NO_BUTTON)
+            wait_for("the display to wake", lambda: not self.look().is_dim)
+        return self.look()
+
+    def _tap_at(self, place):
+        before = self.look()
+        self._press(place)
+        wait_for("the display to answer a tap", lambda: self.look() is not before, every_s=0.3)
 
     def _press(self, place):
         time.sleep(_PAUSE_S)
-        x, y = (int(at * _TABLET_STEPS / size) for at, size in zip(place, (800, 480), strict=True))
+        x, y = (int(at * _TABLET_STEPS / size) for at, size in zip(place, _SIZE, strict=True))
         if self.uses_finger:
             self._guest.run(f"echo {x} {y} >/run/touch-panel")
             return

@@ -4,9 +4,12 @@ Each is drawn here in the UI's own font, and sought by normalised cross-correlat
 notice of the colours of ink and ground.
 """
 
+import io
+from functools import cache, lru_cache
+
 import numpy as np
 import pygame
-from scipy.signal import fftconvolve
+from scipy import fft
 
 from afscreen_ui.drawing import shapes, text, theme
 
@@ -25,21 +28,29 @@ _ICON_SIZES_PX = (26, 30)
 _ICONS = {"Back": "arrow-left", "Next page": "chevron-down"}
 
 
+@lru_cache(maxsize=1)
+def picture_of(png):
+    """A display that has not changed is not searched again."""
+    return Picture(pygame.image.load(io.BytesIO(png)))
+
+
 class Picture:
-    def __init__(self, path):
-        self._grey = pygame.surfarray.array3d(pygame.image.load(path)).mean(axis=2)
+    def __init__(self, surface):
+        self._grey = pygame.surfarray.array3d(surface).mean(axis=2)
         self.size = self._grey.shape
+        self.shows, self.find = cache(self._shows), cache(self._find)
+        self._spectrum = fft.rfft2(self._grey)
         self._sums = [np.pad(self._grey**n, (1, 0)).cumsum(0).cumsum(1) for n in (1, 2)]
 
     @property
     def is_dim(self):
         return self._grey.max() < 128
 
-    def shows(self, words):
+    def _shows(self, words):
         """Whether a line starts with these words."""
         return any(self._scores(ink).max() >= _ALIKE for ink in _inks(words))
 
-    def find(self, label):
+    def _find(self, label):
         """The middle of a whole label, or None. Of several, the lowest, as titles come first."""
         for ink in _inks(label):
             ink = np.pad(ink, ((_MARGIN_PX, _MARGIN_PX), (0, 0)))
@@ -58,7 +69,8 @@ class Picture:
             for s in self._sums
         )
         spread = np.maximum(squares - total**2 / ink.size, ink.size)  # A blank matches nothing.
-        match = fftconvolve(self._grey, ink[::-1, ::-1], mode="valid")
+        match = fft.irfft2(self._spectrum * fft.rfft2(ink, self.size).conj(), self.size)
+        match = match[: len(spread), : spread.shape[1]]
         return np.abs(match) / np.sqrt(spread * (ink**2).sum())
 
 

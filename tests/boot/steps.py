@@ -86,10 +86,12 @@ def wifi(rig):
     person.tap(NETWORK, *WRONG_PASSWORD, "Join")
     person.see("The password is wrong.")
     assert NETWORK not in guest.run("nmcli connection show"), "the wrong password was kept"
-    person.tap("Back", NETWORK, *PASSWORD, "Join")
+    person.tap("Back")
+    person.see("Strong signal")  # The page that is leaving has the network's name too.
+    person.tap(NETWORK, *PASSWORD, "Join")
     person.see("The device will join")
     # It joins by itself again, as it must after a restart, with nobody to ask for the password.
-    guest.run("systemctl restart NetworkManager; nmcli radio wifi off; nmcli radio wifi on")
+    guest.run("systemctl restart NetworkManager")
     wait_for("Wi-Fi to come back", lambda: guest.succeeds(f"getent hosts {SERVER_NAME}"))
 
 
