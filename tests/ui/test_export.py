@@ -27,6 +27,17 @@ def test_from_no_stick_to_safe_to_remove(ui):
     assert (ui.daemon.commands[-1], ui.page) == (EndExport(), "SettingsPage")
 
 
+def test_the_outcome_of_a_long_export_stays_as_long_as_any_other_page(ui):
+    ui.open_setting("Export")
+    ui.publish(ExportProgress(ExportPhase.WRITING, 3, 1))
+    ui.wait(119)
+    ui.publish(ExportProgress(ExportPhase.DONE, 3, 3))
+    ui.wait(119)
+    assert ui.shows("Safe to remove")
+    ui.wait(2)
+    assert ui.page == "HomePage"
+
+
 def test_trends_are_always_pdf(ui):
     ui.publish(StickStatus(True))
     ui.open_setting("Export")

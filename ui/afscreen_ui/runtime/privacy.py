@@ -18,6 +18,7 @@ class Privacy:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._used_at_s = device.clock()
+        self._was_writing = False
 
     def used(self) -> None:
         """Call at each touch, and when the page changes."""
@@ -26,6 +27,10 @@ class Privacy:
     def pages_to_keep(self, pages: Sequence[Page]) -> int:
         """How many of the open pages may stay. Once idle, it also tells the daemon."""
         device = self._device
+        is_writing = (device.state(ExportProgress) or ExportProgress()).phase is ExportPhase.WRITING
+        if self._was_writing and not is_writing:
+            self.used()  # Someone is waiting to be told that the stick may come out.
+        self._was_writing = is_writing
         after_s = device.preferences.display.hide_after_s
         if not after_s or device.clock() - self._used_at_s < after_s:
             return len(pages)
@@ -38,6 +43,6 @@ class Privacy:
         risk = device.state(RiskProgress) or RiskProgress()
         if risk.phase is RiskPhase.DONE and not risk.continuous:  # A stopped monitor is an alarm.
             device.send(EndRisk())
-        if (device.state(ExportProgress) or ExportProgress()).phase is ExportPhase.WRITING:
+        if is_writing:
             return len(pages)  # Its page says to leave the stick in.
         return len(list(takewhile(lambda page: not isinstance(page, PrivatePage), pages)))
