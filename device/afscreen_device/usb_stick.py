@@ -56,7 +56,11 @@ class Stick:
         self._folder = folder
 
     def has(self, name: str) -> bool:
-        return os.access(name, os.F_OK, dir_fd=self._folder)
+        """An empty file does not count: FAT leaves one if the stick is pulled as it is named."""
+        try:
+            return os.stat(name, dir_fd=self._folder).st_size > 0
+        except FileNotFoundError:
+            return False
 
     def write(self, name: str, content: bytes) -> None:
         """A file gets its name only once it is whole, and is on the stick when this returns."""
@@ -69,7 +73,9 @@ class Stick:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            os.rename(_SCRATCH, name, src_dir_fd=self._folder, dst_dir_fd=self._folder)
+                os.rename(_SCRATCH, name, src_dir_fd=self._folder, dst_dir_fd=self._folder)
+                # FAT keeps a file's size and place beside its name, and a new name starts empty.
+                os.fsync(file.fileno())
         except OSError:
             with suppress(OSError):
                 os.unlink(_SCRATCH, dir_fd=self._folder)

@@ -41,16 +41,26 @@ def test_a_mount_point_whose_stick_has_gone_is_no_stick(root, automount):
     assert not folder.exists()
 
 
-def test_a_file_is_synced_before_it_is_named_and_its_folder_after(root, monkeypatch):
+def test_a_file_is_synced_before_and_after_it_is_named_and_then_its_folder(root, monkeypatch):
     folder, synced = root.plug(), []
     with open_stick(root.path) as stick:
         monkeypatch.setattr(os, "fsync", lambda fd: synced.append((os.fstat(fd), stick.has("a"))))
         stick.write("a", b"ECG")
     assert [(status.st_ino, named) for status, named in synced] == [
         ((folder / "a").stat().st_ino, False),
+        ((folder / "a").stat().st_ino, True),
         (folder.stat().st_ino, True),
     ]
     assert (folder / "a").read_bytes() == b"ECG"
+
+
+def test_an_empty_file_is_not_taken_for_an_export(root):
+    folder = root.plug()
+    with open_stick(root.path) as stick:
+        (folder / "a").touch()
+        assert not stick.has("a")
+        stick.write("a", b"ECG")
+        assert stick.has("a")
 
 
 @pytest.mark.parametrize(
