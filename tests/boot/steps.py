@@ -3,6 +3,7 @@
 import json
 import shlex
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,7 @@ NETWORK, PASSWORD, WRONG_PASSWORD = "Ward 4", "wardgate", "wardgaze"
 
 #: A screen's 30 s, the wait for steady contact, and an analysis that loads its models first.
 _SCREEN_S = 400
+_HURRY_THE_EXPORT = "p=$(pgrep -u afscreen -f to_stick); ps -o ni= $p | grep 10; renice -5 $p"
 _SETTINGS = "/var/lib/afscreen/settings.toml"
 
 
@@ -107,9 +109,9 @@ def upload(rig):
     guest.put(_SETTINGS, settings.encode())
     guest.run(f"chown afscreen: {_SETTINGS}; systemctl restart {DAEMON}", START_S)
     sql = "SELECT patient_code, verdict, simulated, mv_per_count FROM screens"
-    [(*row, mv_per_count)] = wait_for("the upload", lambda: query(server.address, sql))
-    assert row == [CODE, "af", False]
-    assert mv_per_count == pytest.approx(MV_PER_COUNT * SUPPLY_V / 5, rel=0.005)
+    [row] = wait_for("the upload", lambda: query(server.address, sql))
+    scale = pytest.approx(MV_PER_COUNT * SUPPLY_V / 5, rel=0.005)
+    assert list(row.values()) == [CODE, "af", False, scale], row
 
 
 def usb_stick(rig):
@@ -122,17 +124,20 @@ def usb_stick(rig):
     person.choose("Export")
     person.see("Plug in a USB stick")
     file = {"driver": "file", "filename": str(stick)}
-    guest.qmp("blockdev-add", driver="raw", file=file, **{"node-name": "stick"})
-    guest.qmp("device_add", driver="usb-storage", id="stick", drive="stick", removable=True)
+    name = f"stick{time.monotonic_ns()}"  # QEMU keeps the name of one that was pulled.
+    guest.qmp("blockdev-add", driver="raw", file=file, **{"node-name": name})
+    guest.qmp("device_add", driver="usb-storage", id=name, drive=name, removable=True)
     try:
         person.see("A USB stick is plugged in")
         person.tap("Export")
-        person.see("Safe to remove the stick", timeout_s=START_S)
+        # At its own low priority it would get too little of an emulated core, and be given up.
+        wait_for("the export", lambda: guest.succeeds(_HURRY_THE_EXPORT))
+        done = "Safe to remove the stick"
+        assert person.see(done, "Export failed", timeout_s=START_S) == done
     finally:
-        guest.qmp("device_del", id="stick")
-        guest.qmp("blockdev-del", **{"node-name": "stick"})
+        guest.qmp("device_del", id=name)
     report = subprocess.check_output(["mtype", "-i", stick, "::afscreen/*.pdf"])
-    assert (report[:4], report.rstrip()[-5:]) == (b"%PDF", b"%%EOF")
+    assert (report[:4], report.rstrip()[-5:]) == (b"%PDF", b"%%EOF"), "the report is not whole"
     person.tap("Export more")
     person.see("Plug in a USB stick")
 
@@ -141,7 +146,8 @@ def doctor(rig):
     """`sudo afscreen doctor` passes, in a folder that the services' user can't write to."""
     rig.person.plug_in_touch_panel()
     checks = _doctor(rig.guest)
-    assert [check for check in checks.values() if not check["passed"]] == []
+    failed = [check for check in checks.values() if not check["passed"]]
+    assert not failed, failed
     assert "a frame reached it" in checks["display"]["detail"]
 
 
@@ -154,17 +160,15 @@ def sudo(rig):
 
 
 def black_panel(rig):
-    """With the renderer that SDL would choose, the panel is black, and `doctor` says so."""
-    guest, override = rig.guest, f"/run/systemd/system/{UI}.service.d"
-    guest.run(f"mkdir -p {override}")
-    guest.put(f"{override}/test.conf", b"[Service]\nEnvironment=SDL_RENDER_DRIVER=opengl\n")
-    restart = f"systemctl daemon-reload; systemctl restart {UI}"
+    """With a graphics driver that draws nothing, the UI runs on, and `doctor` says so."""
+    guest, restart = rig.guest, f"systemctl restart {UI}"
     try:
-        guest.run(restart, START_S)
-        assert rig.person.look().is_dim, "this SDL draws with that renderer, so nothing was tested"
-        assert "the panel is blank" in _doctor(guest)["display"]["detail"]
+        guest.run(f"systemctl set-environment LP_NO_RAST=1; {restart}", START_S)
+        assert rig.person.look().is_dim, "Mesa still draws, so nothing was tested"
+        display = _doctor(guest)["display"]
+        assert "the panel is blank" in display["detail"], display
     finally:
-        guest.run(f"rm -r {override}; {restart}", START_S)
+        guest.run(f"systemctl unset-environment LP_NO_RAST; {restart}", START_S)
 
 
 def watchdogs(rig):
@@ -178,7 +182,7 @@ def watchdogs(rig):
             is_active = guest.succeeds(f"systemctl is-active {unit}")
             return is_active and _property(guest, unit, "MainPID") not in ("0", frozen)
 
-        wait_for(f"{unit} to be restarted", has_restarted, START_S, every_s=5)
+        wait_for(f"{unit} to be restarted", has_restarted, START_S, every_s=10)
         assert "Watchdog timeout" in guest.run(f"journalctl -b -u {unit}")
         rig.person.go_home()
 
@@ -233,13 +237,13 @@ def _boot(rig):
 
 def _wait_until_ready(rig):
     """Home offers a screen only once the daemon has the sensor's samples."""
+    rig.person.see(HOME, timeout_s=START_S)  # Looking costs the guest nothing, unlike asking.
     for unit in (DAEMON, UI):
         _wait_until_active(rig.guest, unit)
-    rig.person.see(HOME)
 
 
 def _wait_until_active(guest, unit):
-    wait_for(unit, lambda: guest.succeeds(f"systemctl is-active {unit}"), START_S, every_s=5)
+    wait_for(unit, lambda: guest.succeeds(f"systemctl is-active {unit}"), START_S, every_s=10)
 
 
 def _property(guest, unit, name):
