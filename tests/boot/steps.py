@@ -25,7 +25,6 @@ NETWORK, PASSWORD, WRONG_PASSWORD = "Ward 4", "wardgate", "wardgaze"
 
 #: A screen's 30 s, the wait for steady contact, and an analysis that loads its models first.
 _SCREEN_S = 400
-_HURRY_THE_EXPORT = "p=$(pgrep -u afscreen -f to_stick); ps -o ni= $p | grep 10; renice -5 $p"
 _SETTINGS = "/var/lib/afscreen/settings.toml"
 
 
@@ -124,18 +123,20 @@ def usb_stick(rig):
     person.choose("Export")
     person.see("Plug in a USB stick")
     file = {"driver": "file", "filename": str(stick)}
+    share = f"systemctl set-property --runtime {DAEMON}"
     name = f"stick{time.monotonic_ns()}"  # QEMU keeps the name of one that was pulled.
     guest.qmp("blockdev-add", driver="raw", file=file, **{"node-name": name})
     guest.qmp("device_add", driver="usb-storage", id=name, drive=name, removable=True)
     try:
         person.see("A USB stick is plugged in")
+        # On a busy host, an equal share of the emulated core is too little to draw in time.
+        guest.run(f"{share} CPUWeight=500")
         person.tap("Export")
-        # At its own low priority it would get too little of an emulated core, and be given up.
-        wait_for("the export", lambda: guest.succeeds(_HURRY_THE_EXPORT))
         done = "Safe to remove the stick"
         assert person.see(done, "Export failed", timeout_s=START_S) == done
     finally:
         guest.qmp("device_del", id=name)
+        guest.run(f"{share} CPUWeight=")
     report = subprocess.check_output(["mtype", "-i", stick, "::afscreen/*.pdf"])
     assert (report[:4], report.rstrip()[-5:]) == (b"%PDF", b"%%EOF"), "the report is not whole"
     person.tap("Export more")
