@@ -27,7 +27,8 @@ PACKAGES = (
     *("arduino-builder", "arduino-core-avr", "avr-libc", "avrdude", "gcc-avr", "openfpgaloader"),
 )
 #: For --gateware. The YoWASP tools of the `gateware` extra need 1.8 GB to start for the first time.
-GATEWARE_PACKAGES = ("yosys", "nextpnr-ice40", "fpga-icestorm", "nextpnr-ecp5", "fpga-trellis")
+GATEWARE_PACKAGES = ("yosys", "nextpnr-ice40", "fpga-icestorm")
+_ULX3S_PACKAGES = ("nextpnr-ecp5", "fpga-trellis")
 _GATEWARE_LIBRARIES = ("litex", "litex-boards", "migen")
 
 DAEMON = "afscreen-daemon.service"
@@ -60,7 +61,7 @@ def install(
     boot_files.check(target)
     if gateware is None:
         gateware = target.path(CURRENT).resolve().name.endswith(_WITH_GATEWARE)
-    install_packages(target, PACKAGES + (GATEWARE_PACKAGES if gateware else ()))
+    install_packages(target, PACKAGES + (gateware_packages(target) if gateware else ()))
     # The new release is whole and has started once before anything in use is changed.
     release = f"{RELEASES}/{release_id()}{_WITH_GATEWARE if gateware else ''}"
     if not target.path(f"{release}/complete").exists():
@@ -95,6 +96,14 @@ def install(
     else:
         target.run_live("systemctl", "start", "--no-block", *SERVICES)
         print("Up to date. `sudo afscreen doctor` checks every part.")
+
+
+def gateware_packages(target: Target) -> tuple[str, ...]:
+    version = target.path("/etc/debian_version")
+    if version.exists() and version.read_text().startswith("12."):
+        print("Debian 12 has no tools for the ULX3S: only the iCEBreaker's bitstream builds here.")
+        return GATEWARE_PACKAGES
+    return GATEWARE_PACKAGES + _ULX3S_PACKAGES
 
 
 def install_packages(target: Target, packages: tuple[str, ...] = PACKAGES) -> None:

@@ -158,3 +158,13 @@ def test_the_choice_of_the_fpgas_tools_is_kept_until_it_is_taken_back(root, quic
     assert "yosys" in capfd.readouterr().out
     assert has_tools()
     assert not has_tools("--no-gateware")
+
+
+@pytest.mark.parametrize(("debian", "has_ecp5"), [("12.11", False), ("13.1", True)])
+def test_only_fpga_tools_that_this_debian_has_are_asked_for(root, capfd, debian, has_ecp5):
+    (root / "etc").mkdir(exist_ok=True)
+    (root / "etc/debian_version").write_text(f"{debian}\n")
+    run(root, "--gateware", "--dry-run")
+    said = capfd.readouterr().out
+    assert "nextpnr-ice40" in said
+    assert ("nextpnr-ecp5" in said, "no tools for the ULX3S" in said) == (has_ecp5, not has_ecp5)
