@@ -68,12 +68,12 @@ def main() -> int:
             24 * cpu_ms(ours, [day[: len(day) // 24]], 5),
             1.5,
         ),
-        ("screen / neurokit2.ecg_process", screen_ms, neurokit_ms, 0.25),
+        ("screen / neurokit2.ecg_process", screen_ms, neurokit_ms, 0.06),
         ("live_problem / screen", live_ms, screen_ms, 0.5),
     ]
     print(f"{'':32}{'ms':>10}{'against':>10}{'ratio':>8}{'limit':>8}")
     for name, ours_ms, other_ms, limit in rows:
-        print(f"{name:32}{ours_ms:10.2f}{other_ms:10.2f}{ours_ms / other_ms:8.2f}{limit:8.2f}")
+        print(f"{name:32}{ours_ms:10.2f}{other_ms:10.2f}{ours_ms / other_ms:8.3f}{limit:8.2f}")
     return int(any(ours_ms > limit * other_ms for _, ours_ms, other_ms, limit in rows))
 
 

@@ -25,6 +25,7 @@ MOVED = {
     "afscreen.paths": "afscreen.system.paths",
     "afscreen.screen_record": "afscreen.records.screen",
     "afscreen.strip": "afscreen.present.filtering",
+    "afscreen.training.trace": "afscreen.training.typer",
     "afscreen.upload.wire": "afscreen.mysql.records",
     "afscreen.wording": "afscreen.present.wording",
     "afscreen_ui.alarm": "afscreen_ui.overlays.alarm",

@@ -7,7 +7,12 @@ from afscreen.analysis.model import shipped_model
 from afscreen.analysis.network import SHIPPED
 from afscreen.evaluation.folders import fingerprint
 from afscreen.settings import update_settings
-from tests.firmware.evaluation.folders import write_clips, write_holter
+from tests.firmware.evaluation.folders import (
+    write_chapman,
+    write_clips,
+    write_holter,
+    write_ventricular,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -75,6 +80,7 @@ def test_the_classic_method_uses_the_saved_thresholds(cli, tmp_path):
         (["clinic", "--plot", "roc.txt"], "must end in"),
         (["clinic", "--plot", "nowhere/roc.png"], "is not a folder"),
         (["clinic", "--model", "."], "holds no usable model"),
+        (["clinic", "--shortest", "5"], "--shortest must be from 8 to 20"),
         (["clinic", "--lead", "V9"], "V9"),
     ],
 )
@@ -83,3 +89,31 @@ def test_a_mistake_gets_one_line(cli, tmp_path, arguments, message):
     run = cli("evaluate", *arguments)
     assert (run.code, run.err.count("\n")) == (1, 1)
     assert message in run.err
+
+
+def test_resting_ecgs_get_verdicts_and_figures_by_age_sex_and_rhythm(cli, tmp_path):
+    af, sinus = "164889003", "426783006"
+    patients = [("A", 80, "Male", af), ("N", 77, "Female", sinus), ("A", 76, "Female", sinus)]
+    folder = write_chapman(tmp_path / "chapman", [*patients, ("N", 40, "Male", "164890007")])
+    (report,) = cli("evaluate", folder, "--json").objects
+    groups = report["groups"]
+    assert (report["shortest_s"], report["windows"], report["patients"]) == (8, 3, 4)
+    assert list(groups["by_rhythm"]) == ["af", "flutter", "sinus"]
+    assert {
+        name: (each["called_af"], each["cleared"]) for name, each in groups["by_age"].items()
+    } == {
+        "75 and over, AF": (1, 0),
+        "75 and over, no AF": (1, 1),
+    }
+    assert groups["by_sex"]["female, no AF"]["windows"] == 2
+    lines = [" ".join(line.split()) for line in cli("evaluate", folder).out.splitlines()]
+    assert "female, no AF 2 2 50.0% 0.0% 50.0% 50.0% 0.0%" in lines
+    (report,) = cli("evaluate", folder, "--shortest", 20, "--json").objects
+    assert report["figures"]["withheld_all"]["value"] == 1
+
+
+def test_records_with_rhythms_and_no_beats_give_urgency_by_rhythm(cli, tmp_path):
+    (report,) = cli("evaluate", write_ventricular(tmp_path / "vfdb", "1"), "--json").objects
+    assert report["beats_gross"] is None
+    assert report["groups"]["by_rhythm"]["ventricular_tachycardia"]["urgent"] == 1
+    assert report["groups"]["by_patient"]["1, no AF"]["urgent"] == 1

@@ -5,6 +5,7 @@ import afscreen
 from afscreen.store import Store
 from afscreen.store.screens import load_screen
 from afscreen_device.patient import Rhythm, synthetic_ecg
+from tests.firmware.analysis.waves import af_ecg, sinus_ecg
 from tests.firmware.recordings.samples import apple_csv, ecg
 
 
@@ -135,3 +136,56 @@ def test_a_recorders_offset_does_not_clip_the_simulated_amplifier(cli, tool, tmp
 def test_a_file_too_short_for_one_frame_still_gets_a_verdict(cli, tmp_path):
     run = cli("screen", write_csv(tmp_path / "ecg.csv", [0.1]), "--fs", 2000, "--via-arduino")
     assert (run.code, "Unreadable" in run.out) == (0, True)
+
+
+def test_a_ten_second_ecg_is_told_of_the_flag_that_gives_it_a_verdict(cli, tmp_path):
+    args = "screen", write_csv(tmp_path / "ten.csv", af_ecg(seconds=10)), "--fs", 250
+    assert "add --shortest 8" in cli(*args).out
+    assert cli(*args, "--json").objects[0]["verdict"] == "inconclusive"
+    assert "Possible AF" in cli(*args, "--shortest", 10).out
+    for seconds in ("7", "21", "nan"):
+        run = cli(*args, "--shortest", seconds)
+        assert (run.code, run.err.count("\n")) == (1, 1)
+        assert "--shortest must be from 8 to 20" in run.err
+
+
+def test_an_urgent_result_leads_with_the_call_and_names_its_finding(cli, tmp_path):
+    args = "screen", write_csv(tmp_path / "slow.csv", sinus_ecg(32)), "--fs", 250
+    said = " ".join(cli(*args).out.split())
+    assert "slow.csv: Get a clinician now. No AF seen, other finding (other), 32 bpm, QRS " in said
+    assert "Very slow heart rate." in said
+    [result] = cli(*args, "--json").objects
+    assert (result["urgent"], result["findings"]) == (True, ["very_slow"])
+    assert 60 < result["qrs_ms"] < 110
+
+
+def test_a_saved_file_can_be_given_its_patient(cli, home, af_then_sinus):
+    args = "screen", af_then_sinus, "--fs", 250, "--json"
+    [printed] = cli(*args, "--save", "--patient", "Ø-17", "--shortest", 9).objects
+    with Store(home / "store.sqlite") as store:
+        record = load_screen(store, printed["id"])
+    assert (record.patient_code, record.provenance.shortest_s) == ("Ø-17", 9)
+    for wrong in (
+        ["--patient", "7"],
+        ["--save", "--patient", "7" * 33],
+        ["--save", "--patient", "7", af_then_sinus],
+    ):
+        run = cli(*args, *wrong)
+        assert (run.code, run.out) == (1, "")
+        assert "--patient" in run.err
+
+
+def test_a_long_recording_ends_with_no_advice_to_hold_on_and_points_to_holter(cli, tmp_path):
+    args = (
+        "screen",
+        write_csv(tmp_path / "long.csv", np.tile(sinus_ecg(), 11)[:76_500]),
+        "--fs",
+        250,
+    )
+    run = cli(*args, "--all")
+    assert " ".join(run.out.split()).endswith("at 300 s: the last 6 s are too short to screen.")
+    assert "Hold for" not in run.out
+    assert "afscreen holter FILE" in " ".join(run.err.split())
+    assert (
+        "holter" not in cli("screen", write_csv(tmp_path / "a.csv", sinus_ecg()), "--fs", 250).err
+    )

@@ -2,24 +2,36 @@
 
 import zipfile
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cache
 from pathlib import Path
 
 import msgspec
 import numpy as np
-from scipy.special import log_softmax, softmax
 
-from afscreen.analysis.evidence import Evidence
-from afscreen.analysis.network import SHIPPED, Network, load_network
+from afscreen.analysis.beat_typing import TypedBeats, beat_input, run_typers, typed_features
+from afscreen.analysis.evidence import measurements
+from afscreen.analysis.network import SHIPPED, Network, load_network, log_chances
 from afscreen.analysis.observation import Observation
-from afscreen.analysis.result import Verdict
+from afscreen.analysis.result import MIN_SIGNAL_S, Verdict
+from afscreen.analysis.trace_networks import trace_opinion
 from afscreen.analysis.trees import Trees
 from afscreen.errors import AfscreenError
 from afscreen_gateware.common.arrays import Floats
 
 # Raise this whenever the files, the features or the networks' inputs change.
-FORMAT = 1
+FORMAT = 2
 CLASSES = (Verdict.AF, Verdict.SINUS, Verdict.OTHER, Verdict.UNREADABLE)
+
+
+class Answer(IntEnum):
+    """The classifiers' outputs: the four `CLASSES`, with flutter taken out of "other"."""
+
+    AF = 0
+    SINUS = 1
+    OTHER = 2
+    NOISE = 3
+    FLUTTER = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +41,15 @@ class Limits:
     no_af_below: float
     af_above: float
     unreadable_above: float
+    flutter_above: float = 1.0
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`blend` has, for each `Answer`, a weight for each of the `opinions` and then a bias."""
+
+    blend: list[list[float]]
+    limits: Limits
 
 
 @dataclass(frozen=True)
@@ -36,8 +57,9 @@ class Manifest:
     """model.json.
 
     Attributes:
-        blend: For each class, a weight for each of `Fold.opinions`, then a bias.
+        blend, limits: The calibration for 20 s of signal or more.
         seen: Fingerprints of the signal files that any part was fitted on.
+        short: The calibration for less signal than that; without one, the same serves.
     """
 
     format: int
@@ -46,41 +68,80 @@ class Manifest:
     blend: list[list[float]]
     limits: Limits
     seen: list[str]
+    short: Calibration | None = None
+
+    def calibration(self, usable_s: float) -> Calibration:
+        short = self.short if usable_s < MIN_SIGNAL_S else None
+        return short or Calibration(self.blend, self.limits)
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
     """Two classifiers that were fitted on the same patients."""
 
-    trace: Network
+    typer: Network
     trees: Trees
 
-    def opinions(self, evidence: Evidence) -> Floats:
-        """Each one's log probabilities, and the interval network's log odds."""
-        scores = [
-            self.trace(evidence.waves, evidence.timing)[:, 0],
-            self.trees.scores(evidence.features),
-        ]
-        return np.append(log_softmax(scores, axis=1), evidence.features[-1])
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """What the model makes of a recording, before any rule is applied.
+
+    Attributes:
+        probabilities: Of each of `CLASSES`. Flutter is a part of `other`.
+        limits: Those that suit the recording's length.
+    """
+
+    probabilities: dict[str, float]
+    flutter: float
+    beats: TypedBeats
+    limits: Limits
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """`traces` are the first release's networks, whose place in the blend the typers now have."""
+
     detector: Network
     intervals: Network
+    qrs: Network
+    fast_wide: Network
     folds: tuple[Fold, ...]
     manifest: Manifest
+    traces: tuple[Network, ...] = ()
+
+    def judge(self, seen: Observation) -> Judgement:
+        """Needs a recording that passed the quality gate."""
+        features, af_log_odds = measurements(seen, self.intervals)
+        rows = beat_input(seen.dominant, seen.rhythm)
+        beats, typer = run_typers([fold.typer for fold in self.folds], rows)
+        row = tree_input(features, beats, seen.rhythm.beats_s)
+        trees = log_chances(np.array([fold.trees.scores(row) for fold in self.folds]).T)
+        network = trace_opinion(seen, self.traces) if self.traces else typer
+        calibration = self.manifest.calibration(seen.trace.usable_s)
+        heard = opinions(network, trees.mean(axis=1), af_log_odds)
+        chances = blended(np.array(calibration.blend), heard).tolist()
+        flutter = sum(chances[Answer.FLUTTER :], 0.0)  # The first release has no such answer.
+        chances[Answer.OTHER] += flutter
+        probabilities = {name.value: p for name, p in zip(CLASSES, chances, strict=False)}
+        return Judgement(probabilities, flutter, beats, calibration.limits)
 
     def probabilities(self, seen: Observation) -> dict[str, float]:
-        evidence = Evidence.of(seen, self.intervals)
-        opinions = np.mean([fold.opinions(evidence) for fold in self.folds], axis=0)
-        chances = blended(np.array(self.manifest.blend), opinions)
-        return {name.value: float(p) for name, p in zip(CLASSES, chances, strict=True)}
+        return self.judge(seen).probabilities
 
 
-def blended(blend: Floats, opinions: Floats) -> Floats:
-    """Calibrated probabilities from one row of opinions, or from many."""
-    return np.asarray(softmax(opinions @ blend[:, :-1].T + blend[:, -1], axis=-1))
+def tree_input(features: Floats, beats: TypedBeats, beats_s: Floats) -> Floats:
+    return np.append(features, list(typed_features(beats, beats_s).values()))
+
+
+def opinions(network: Floats, trees: Floats, af_log_odds: float) -> Floats:
+    """Both classifiers' log probabilities, and then the interval network's log odds."""
+    return np.concatenate([network, trees, [af_log_odds]])
+
+
+def blended(blend: Floats, heard: Floats) -> Floats:
+    """Calibrated probabilities from one row of `opinions`, or from many."""
+    return np.asarray(np.exp(log_chances((heard @ blend[:, :-1].T + blend[:, -1]).T)).T)
 
 
 @cache
@@ -89,20 +150,34 @@ def shipped_model() -> Model:
 
 
 def load_model(folder: Path) -> Model:
+    """Load what `afscreen train` wrote.
+
+    A folder of the first release gives the probabilities and the limits that it gave then, and
+    never names flutter. The shipped networks, which it lacks, name its other findings.
+    """
+    folder = Path(folder)
     try:
         manifest = msgspec.json.decode((folder / "model.json").read_bytes(), type=Manifest)
-        if manifest.format != FORMAT:
-            raise ValueError(f"it is in format {manifest.format}, not {FORMAT}")
-        folds = tuple(_load_fold(folder, index) for index in range(manifest.folds))
-        detector = load_network(folder / "beats.onnx")
-        return Model(detector, load_network(folder / "intervals.onnx"), folds, manifest)
+        if manifest.format not in (1, FORMAT):
+            raise ValueError(f"it is in format {manifest.format}, not 1 or {FORMAT}")
+        first, folds = manifest.format == 1, range(manifest.folds)
+        newer = SHIPPED if first else folder
+        return Model(
+            load_network(folder / "beats.onnx"),
+            load_network(folder / "intervals.onnx"),
+            load_network(newer / "qrs.onnx"),
+            load_network(newer / "fast-wide.onnx"),
+            tuple(_load_fold(folder, newer, index) for index in folds),
+            manifest,
+            tuple(load_network(folder / f"trace-{index}.onnx") for index in folds if first),
+        )
     except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:
         raise AfscreenError(
             f"{folder} holds no usable model ({error}): make one with `afscreen train`"
         ) from None
 
 
-def _load_fold(folder: Path, index: int) -> Fold:
+def _load_fold(folder: Path, newer: Path, index: int) -> Fold:
     with (folder / f"trees-{index}.npz").open("rb") as file, np.load(file) as arrays:
         trees = Trees(**arrays)
-    return Fold(load_network(folder / f"trace-{index}.onnx"), trees)
+    return Fold(load_network(newer / f"typer-{index}.onnx"), trees)

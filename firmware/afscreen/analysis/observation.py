@@ -5,6 +5,7 @@ from functools import cached_property
 
 from afscreen.analysis.beats import find_beats, shipped_detector
 from afscreen.analysis.conditioning import FS, Trace, condition
+from afscreen.analysis.dominant import DominantShapes
 from afscreen.analysis.network import Network
 from afscreen.analysis.rhythm import Rhythm, interval_features
 from afscreen.analysis.shape import BeatShapes, shape_features
@@ -29,6 +30,10 @@ class Observation:
     @cached_property
     def shapes(self) -> BeatShapes:
         return BeatShapes.of(self.trace, self.beats)
+
+    @cached_property
+    def dominant(self) -> DominantShapes:
+        return DominantShapes.find(self.trace.clean_mv, self.beats)
 
     @cached_property
     def features(self) -> dict[str, float]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afscreen.analysis.decision import MIN_SIGNAL_S
 from afscreen.analysis.model import CLASSES
-from afscreen.analysis.result import WITHHELD, Verdict
+from afscreen.analysis.result import MIN_SIGNAL_S, WITHHELD, Verdict
 from afscreen.evaluation.outcomes import Outcome
 from afscreen.evaluation.reference import Label
 from afscreen.evaluation.wilson import wilson_interval
@@ -30,7 +29,7 @@ class Figures:
     """A figure is None where the folder has no window to measure it on.
 
     Sensitivity, specificity and predictive values are of the windows given a verdict. F1 is by
-    largest probability, over all windows. `withheld_*` leave out windows under 20 s, which never
+    largest probability, over all windows. `withheld_*` leave out windows too short to
     get a verdict; `withheld_all` and the confusion matrix count them.
     """
 
@@ -76,12 +75,14 @@ class _Resampler:
         return _divided(2 * self.count(true & called), total)
 
 
-def figures(outcomes: Sequence[Outcome]) -> Figures:
+def figures(outcomes: Sequence[Outcome], shortest_s: float = MIN_SIGNAL_S) -> Figures:
+    """Of the windows that have a label, of which there must be one."""
+    outcomes = [outcome for outcome in outcomes if outcome.label]
     resampler = _Resampler([outcome.patient for outcome in outcomes])
     labels = np.array([outcome.label for outcome in outcomes])
     verdicts = np.array([outcome.verdict for outcome in outcomes])
     likeliest = np.array([outcome.likeliest for outcome in outcomes])
-    long = np.array([outcome.duration_s >= MIN_SIGNAL_S for outcome in outcomes])
+    long = np.array([outcome.duration_s >= shortest_s for outcome in outcomes])
     af, normal, other = (labels == label for label in (Label.AF, Label.NORMAL, Label.OTHER))
     withheld, alarm = np.isin(verdicts, WITHHELD), verdicts == Verdict.AF
 

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import wfdb
-
 from afscreen.analysis.result import SCREEN_S, BeatKind
 from afscreen.errors import AfscreenError
 from afscreen.evaluation import splits
@@ -15,6 +13,7 @@ from afscreen.evaluation.reference import Label, find_reference, read_reference
 from afscreen.evaluation.resting import DEVICE_LEAD, Resting, is_resting_set, resting_records
 from afscreen.evaluation.rhythms import RhythmGroup
 from afscreen.recordings import read_recording
+from afscreen.recordings.wfdb_header import Header
 from afscreen_gateware.common.arrays import Floats
 
 # Two of the MIT-BIH Arrhythmia Database's records are of one man.
@@ -98,7 +97,7 @@ def read_folder(folder: Path) -> list[Record]:
     patients: dict[str, str] = {}
     for entry in sorted(listed, key=lambda entry: entry.name):
         path = folder / entry.name
-        signal = _resting_signal_file(path) if entry.resting else signal_file(path)
+        signal = signal_file(path)
         if signal is None:
             raise AfscreenError(
                 f"{folder} lists {entry.name}, but its .hea or signal file is missing"
@@ -143,10 +142,13 @@ def signal_file(record: Path) -> Path | None:
     if not Path(f"{record}.hea").is_file():
         return None
     try:
-        names = getattr(wfdb.rdheader(str(record.absolute())), "file_name", None)
-    except (ValueError, IndexError, TypeError):
-        raise AfscreenError(f"{record}.hea is not a WFDB header") from None
-    return record.parent / names[0] if names and (record.parent / names[0]).is_file() else None
+        header = Header.read(Path(f"{record}.hea"))
+    except AfscreenError as error:
+        raise AfscreenError(f"{record}.hea: {error}") from None
+    if len(header.record) < 2 or not header.record[1].isdigit():
+        raise AfscreenError(f"{record}.hea is not a WFDB header")
+    named = (record.parent / line.split()[0] for line in header.lines[:1])
+    return next(filter(Path.is_file, named), None)
 
 
 def fingerprint(path: Path) -> str:
@@ -175,8 +177,3 @@ def _af_patient(record: str) -> str:
     """Record `t01` continues `s01`. Test set B holds pairs too but doesn't say which, so all of it
     counts as one patient."""
     return "aftdb-b" if record.startswith("b") else f"aftdb-{record.replace('t', 's')}"
-
-
-def _resting_signal_file(record: Path) -> Path | None:
-    """Found by its name: these sets have tens of thousands of headers, which are slow to parse."""
-    return next(filter(Path.is_file, (Path(f"{record}.dat"), Path(f"{record}.mat"))), None)

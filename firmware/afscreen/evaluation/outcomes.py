@@ -1,18 +1,19 @@
 """Screening every window of a labelled record."""
 
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
 from afscreen.analysis.beats import find_beats
 from afscreen.analysis.classic import ClassicThresholds
 from afscreen.analysis.model import Model
-from afscreen.analysis.result import ScreenResult, Verdict
+from afscreen.analysis.result import MIN_SIGNAL_S, BeatKind, Finding, ScreenResult, Verdict
 from afscreen.analysis.samples import checked
 from afscreen.analysis.screening import screen
 from afscreen.evaluation.folders import Record, Window, windows
 from afscreen.evaluation.reference import Label
+from afscreen.evaluation.rhythms import RhythmGroup
 from afscreen_gateware.common.arrays import Floats
 
 # ANSI/AAMI EC57's match window.
@@ -21,26 +22,45 @@ BEAT_TOLERANCE_S = 0.15
 
 @dataclass(frozen=True)
 class Outcome:
-    """One labelled window.
+    """What one window is, and what the screen said of it.
 
     Attributes:
+        label: None where the AF answer is not scored, as in flutter.
         likeliest: The class with the largest probability; without probabilities, the verdict.
         af_score: Higher for AF: the probability, or the share of irregular intervals.
+        extra_beats: How many there truly are of each kind, where that is known.
     """
 
     patient: str
     duration_s: float
-    label: Label
+    label: Label | None
     verdict: Verdict
     likeliest: Verdict
     af_score: float
+    findings: tuple[Finding, ...] = ()
+    urgent: bool = False
+    rhythm: RhythmGroup | None = None
+    extra_beats: Mapping[BeatKind, int] = field(default_factory=dict)
+    age_years: float | None = None
+    sex: str | None = None
 
     @classmethod
-    def of(cls, patient: str, duration_s: float, label: Label, result: ScreenResult) -> "Outcome":
+    def of(
+        cls, patient: str, duration_s: float, label: Label | None, result: ScreenResult
+    ) -> "Outcome":
         p = result.probabilities
         likeliest = Verdict(max(p, key=p.__getitem__)) if p else result.verdict
         score = p.get(Verdict.AF, result.irregular_fraction)
-        return cls(patient, duration_s, label, result.verdict, likeliest, score)
+        return cls(
+            patient,
+            duration_s,
+            label,
+            result.verdict,
+            likeliest,
+            score,
+            result.findings,
+            result.urgent,
+        )
 
 
 @dataclass(frozen=True)
@@ -82,10 +102,16 @@ class Method:
     name: str
     model: Model
     thresholds: ClassicThresholds
+    shortest_s: float = MIN_SIGNAL_S
 
     def screen(self, window: Window) -> ScreenResult:
         return screen(
-            window.ecg_mv, window.fs, self.name, thresholds=self.thresholds, model=self.model
+            window.ecg_mv,
+            window.fs,
+            self.name,
+            thresholds=self.thresholds,
+            model=self.model,
+            shortest_s=self.shortest_s,
         )
 
     def beats_s(self, window: Window, result: ScreenResult) -> Floats:
@@ -98,19 +124,24 @@ class Method:
 def run(
     records: Iterable[Record], method: Method, lead: str | None
 ) -> tuple[list[Outcome], dict[str, BeatCounts]]:
-    """The outcome of each labelled window, and beat counts for each record with marked beats."""
+    """The outcome of each window, and beat counts for each record with marked beats."""
     outcomes = []
     beats: dict[str, BeatCounts] = {}
     for record in records:
         for window in windows(record, lead):
             result = method.screen(window)
-            if window.label:
-                duration_s = len(window.ecg_mv) / window.fs
-                outcomes.append(Outcome.of(record.patient, duration_s, window.label, result))
+            outcomes.append(_outcome(record, window, result))
             if window.beats_s is not None:
                 counts = BeatCounts.of(window.beats_s, method.beats_s(window, result))
                 beats[record.path.name] = beats.get(record.path.name, BeatCounts()) + counts
     return outcomes, beats
+
+
+def _outcome(record: Record, window: Window, result: ScreenResult) -> Outcome:
+    outcome = Outcome.of(record.patient, len(window.ecg_mv) / window.fs, window.label, result)
+    outcome = replace(outcome, rhythm=window.rhythm, extra_beats=window.extra_beats)
+    noted = record.resting
+    return replace(outcome, age_years=noted.age_years, sex=noted.sex) if noted else outcome
 
 
 def unseen(records: list[Record], model: Model) -> list[Record]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from afscreen.errors import AfscreenError
+from afscreen.evaluation.breakdown import Breakdown, breakdown
 from afscreen.evaluation.figures import Figures, figures, roc_curve
 from afscreen.evaluation.folders import Record, read_folder
 from afscreen.evaluation.outcomes import BeatCounts, Method, run, unseen
@@ -40,6 +41,8 @@ class Report:
     figures: Figures | None
     beats_by_record: dict[str, BeatFigures]
     beats_gross: BeatFigures | None
+    shortest_s: float
+    groups: Breakdown
 
     @property
     def title(self) -> str:
@@ -64,18 +67,21 @@ def evaluate_folder(
             "use other records, or --include-seen for training figures"
         )
     outcomes, beats = run(track(records), method, lead)
-    if not (outcomes or beats):
+    if not outcomes:
         raise AfscreenError(f"{folder} has no annotated record as long as 30 s")
+    labelled = sum(outcome.label is not None for outcome in outcomes)
     report = Report(
         folder=folder.resolve().name,
         method=method.name,
         records=len(records),
         patients=len({record.patient for record in records}),
-        windows=len(outcomes),
+        windows=labelled,
         seen_left_out=len(everything) - len(records),
         seen_included=len(records) - len(fresh),
-        figures=figures(outcomes) if outcomes else None,
+        figures=figures(outcomes, method.shortest_s) if labelled else None,
         beats_by_record={name: BeatFigures.of(counts) for name, counts in beats.items()},
         beats_gross=BeatFigures.of(sum(beats.values(), BeatCounts())) if beats else None,
+        shortest_s=method.shortest_s,
+        groups=breakdown(outcomes),
     )
     return report, roc_curve(outcomes)

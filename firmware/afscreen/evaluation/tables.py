@@ -9,9 +9,13 @@ from rich.table import Table
 from rich.text import Text
 
 from afscreen.analysis.result import Verdict
+from afscreen.evaluation.breakdown import WITHOUT_AF, Breakdown, Naming, Tally
 from afscreen.evaluation.figures import Estimate, Figures
 from afscreen.evaluation.report import BeatFigures, Report
 from afscreen.evaluation.tuning import Search, Statistics
+
+# The JSON has every patient.
+MOST_PATIENTS = 10
 
 
 def evaluation(report: Report) -> Group:
@@ -27,7 +31,11 @@ def evaluation(report: Report) -> Group:
     if report.figures:
         confusion = report.figures.confusion.items()
         rows = ([label, *(f"{count:,}" for count in row.values())] for label, row in confusion)
-        parts += [table(["Label \\ verdict", *Verdict], rows), _figures(report.figures)]
+        parts += [
+            table(["Label \\ verdict", *Verdict], rows),
+            _figures(report.figures, report.shortest_s),
+        ]
+    parts += _groups(report.groups)
     if report.beats_gross:
         beats = [*report.beats_by_record.items(), ("Gross", report.beats_gross)]
         header = ["Beats in", "Found", "Missed", "False", "Sensitivity", "Predictivity", "F1"]
@@ -47,7 +55,7 @@ def tuning(search: Search) -> Group:
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> Table:
-    made = Table(header[0], box=box.SIMPLE_HEAD)
+    made = Table(header[0], box=box.SIMPLE_HEAD, padding=0)
     for name in header[1:]:
         made.add_column(name, justify="right")
     for row in rows:
@@ -55,7 +63,7 @@ def table(header: list[str], rows: Iterable[list[str]]) -> Table:
     return made
 
 
-def _figures(figures: Figures) -> Table:
+def _figures(figures: Figures, shortest_s: float) -> Table:
     def row(name: str, estimate: Estimate | None, style: str = ".1%") -> list[str]:
         if estimate is None:
             return [name, "n/a", ""]
@@ -68,9 +76,9 @@ def _figures(figures: Figures) -> Table:
         row("  on normal", figures.specificity_normal),
         row("  on other rhythms", figures.specificity_other),
         row("Withheld, of all windows", figures.withheld_all),
-        row("  of normal, 20 s or longer", figures.withheld_normal),
-        row("  of AF, 20 s or longer", figures.withheld_af),
-        row("  of other rhythms, 20 s or longer", figures.withheld_other),
+        row(f"  of normal, {shortest_s:g} s or longer", figures.withheld_normal),
+        row(f"  of AF, {shortest_s:g} s or longer", figures.withheld_af),
+        row(f"  of other rhythms, {shortest_s:g} s or longer", figures.withheld_other),
         row("Positive predictive value at 2% prevalence", figures.ppv_at_2_percent),
         row("Negative predictive value at 2% prevalence", figures.npv_at_2_percent, ".2%"),
         row("AF F1", figures.f1_af, ".3f"),
@@ -78,6 +86,46 @@ def _figures(figures: Figures) -> Table:
         ["Area under the ROC", "n/a" if figures.auc is None else f"{figures.auc:.3f}", ""],
     ]
     return table(["Figure", "Value", "95% interval"], rows)
+
+
+def _groups(groups: Breakdown) -> list[Table]:
+    header = ["Windows", "Patients", "AF", "Withheld", "Cleared", "AF/flutter", "Urgent"]
+    patients = sorted(groups.by_patient.items(), key=lambda each: _wrong_calls(*each), reverse=True)
+    worst = [each for each in patients[:MOST_PATIENTS] if _wrong_calls(*each)]
+    sections = {
+        "Rhythm": [(name.replace("_", " "), tally) for name, tally in groups.by_rhythm.items()],
+        "Age": list(groups.by_age.items()),
+        "Sex": list(groups.by_sex.items()),
+        "Most often wrong": worst,
+    }
+    tables = [
+        table([title, *header], (_tally_row(*each) for each in tallies))
+        for title, tallies in sections.items()
+        if tallies
+    ]
+    if groups.extra_beats:
+        rows = (_naming_row(*each) for each in groups.extra_beats.items())
+        tables.append(table(["Three or more extra beats", "Named", "Specificity"], rows))
+    return tables
+
+
+def _wrong_calls(name: str, tally: Tally) -> int:
+    return tally.called_af if name.endswith(WITHOUT_AF) else tally.cleared
+
+
+def _tally_row(name: str, tally: Tally) -> list[str]:
+    counts = tally.called_af, tally.withheld, tally.cleared, tally.af_or_flutter, tally.urgent
+    shares = (f"{count / tally.windows:.1%}" for count in counts)
+    return [name, f"{tally.windows:,}", f"{tally.patients:,}", *shares]
+
+
+def _naming_row(kind: str, naming: Naming) -> list[str]:
+    right = naming.with_fewer - naming.named_wrongly
+    shares = (naming.named, naming.with_many), (right, naming.with_fewer)
+    return [
+        kind,
+        *(f"{part / whole:.1%} of {whole:,}" if whole else "n/a" for part, whole in shares),
+    ]
 
 
 def _beat_row(name: str, beats: BeatFigures) -> list[str]:

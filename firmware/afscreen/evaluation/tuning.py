@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from afscreen.analysis import classic
 from afscreen.analysis.classic import ClassicThresholds
 from afscreen.analysis.conditioning import FS, device_view
-from afscreen.analysis.decision import MIN_SIGNAL_S
 from afscreen.analysis.model import shipped_model
 from afscreen.analysis.observation import Observation
+from afscreen.analysis.result import MIN_SIGNAL_S
 from afscreen.analysis.rhythm import Rhythm
 from afscreen.analysis.samples import checked
 from afscreen.analysis.screening import classic_problem

@@ -72,4 +72,10 @@ def analyse(capture: Capture, provenance: Provenance) -> ScreenResult:
 
     chosen = provenance.thresholds
     thresholds = ClassicThresholds(chosen.r_wave, chosen.interval, chosen.irregular)
-    return afscreen.screen(capture.ecg_mv, capture.fs, provenance.method, thresholds=thresholds)
+    return afscreen.screen(
+        capture.ecg_mv,
+        capture.fs,
+        provenance.method,
+        thresholds=thresholds,
+        shortest_s=provenance.shortest_s,
+    )

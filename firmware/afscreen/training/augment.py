@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from afscreen.analysis.conditioning import FS, RAIL_MV
-from afscreen.analysis.samples import block_rows
+from afscreen.analysis.conditioning import FS, RAIL_MV, condition
+from afscreen.analysis.samples import block_rows, median
 from afscreen_gateware.common.arrays import Floats
 
 # The AD8232 board's band, two poles at each end, with its parts' tolerances.
@@ -44,7 +44,7 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
 
 
 def usual_height_mv(ecg_mv: Floats) -> float:
-    return float(np.median(np.ptp(block_rows(np.nan_to_num(ecg_mv), 2 * FS), axis=1))) + 1e-6
+    return float(median(np.ptp(block_rows(np.nan_to_num(ecg_mv), 2 * FS), axis=1))) + 1e-6
 
 
 def stretched(ecg_mv: Floats, factor: float) -> Floats:
@@ -91,6 +91,30 @@ def spoiled(ecg_mv: Floats, noise: Noise, severity: float, rng: Generator) -> Fl
         out += rng.uniform(0, 0.4) * np.sin(
             2 * np.pi * rng.choice([50, 60]) * t + rng.uniform(0, 7)
         )
+    return out
+
+
+def drowned(ecg_mv: Floats, noise: Noise, rng: Generator) -> Floats:
+    """The same heart, under noise whose peaks are as high as its QRS complexes all the way."""
+    length = len(ecg_mv)
+    noise_mv = condition(0.1 * (noise.draw(length, rng) + noise.draw(length, rng))).clean_mv
+    height = usual_height_mv(ecg_mv) / usual_height_mv(noise_mv)
+    return ecg_mv + noise_mv * height * rng.uniform(1.3, 2.5)
+
+
+def pop(length: int, rise_s: float, fall_s: float) -> Floats:
+    """The jump or spike of a dry electrode that moves, from its start."""
+    t = np.arange(length) / FS
+    return np.asarray(np.exp(-t / fall_s) * -np.expm1(-t / rise_s))
+
+
+def with_pops(ecg_mv: Floats, rng: Generator) -> Floats:
+    out = ecg_mv.copy()
+    height_mv = usual_height_mv(ecg_mv)
+    for start in rng.integers(0, len(out), rng.integers(1, 4)):
+        fall_s = log_uniform(rng, 0.004, 1)
+        shape = pop(len(out) - start, log_uniform(rng, 0.002, 0.05), fall_s)
+        out[start:] += shape * height_mv * log_uniform(rng, 0.3, 4) * rng.choice([-1, 1])
     return out
 
 

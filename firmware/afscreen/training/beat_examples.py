@@ -44,7 +44,7 @@ def draw_strip(
             np.interp(np.arange(_LENGTH), np.linspace(0, _LENGTH, 5), rng.normal(0, 0.6, 5))
         )
     if rng.random() < 0.25:
-        ecg_mv = _with_pops(ecg_mv, rng)
+        ecg_mv = augment.with_pops(ecg_mv, rng)
     ecg_mv = augment.spoiled(ecg_mv, noise, 0.25, rng)
     if rng.random() < 0.5:
         ecg_mv = np.clip(ecg_mv, -RAIL_MV, RAIL_MV)
@@ -100,19 +100,6 @@ def _with_blocked_beats(ecg_mv: Floats, beats_s: Floats, rng: Generator) -> tupl
         if stop > start:
             ecg_mv[start:stop] = np.linspace(ecg_mv[start], ecg_mv[stop], stop - start)
     return ecg_mv, beats_s[~blocked]
-
-
-def _with_pops(ecg_mv: Floats, rng: Generator) -> Floats:
-    """The jumps and spikes of a dry electrode that moves."""
-    out = ecg_mv.copy()
-    height_mv = augment.usual_height_mv(ecg_mv)
-    for start in rng.integers(0, _LENGTH, rng.integers(1, 4)):
-        t = np.arange(_LENGTH - start) / FS
-        shape = np.exp(-t / log_uniform(rng, 0.004, 1)) * -np.expm1(
-            -t / log_uniform(rng, 0.002, 0.05)
-        )
-        out[start:] += shape * height_mv * log_uniform(rng, 0.3, 4) * rng.choice([-1, 1])
-    return out
 
 
 def _made_up(rng: Generator) -> tuple[Floats, Floats]:

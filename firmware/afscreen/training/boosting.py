@@ -1,28 +1,22 @@
 """Fitting boosted trees, and turning them into plain arrays."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-from afscreen.analysis.network import Network
+from afscreen.analysis.model import Answer
 from afscreen.analysis.trees import Trees
-from afscreen.evaluation.reference import Label
-from afscreen.training.examples import Example
+from afscreen_gateware.common.arrays import Floats, Indices
 
 
-def train_trees(examples: Sequence[Example], trace: Network, rounds: int, seed: int) -> Trees:
-    """Trees need one label each, so where an example allows two, the network picks."""
-    rows = [copy.features for example in examples for copy in example.copies]
-    labels = [n for each in examples for n in [_class_of(each, trace)] * len(each.copies)]
-    weights = np.concatenate([example.weights for example in examples])
+def train_trees(rows: Floats, answers: Indices, weights: Floats, rounds: int, seed: int) -> Trees:
     # A row of each class with next to no weight: a folder may have no noisy record at all.
-    rows += rows[:1] * len(Label)
-    labels += range(len(Label))
+    rows = np.vstack([rows, rows[[0] * len(Answer)]])
+    answers = np.append(answers, list(Answer))
     booster = HistGradientBoostingClassifier(
-        learning_rate=0.04,
+        learning_rate=0.06,
         max_iter=rounds,
-        max_leaf_nodes=14,
+        max_leaf_nodes=16,
+        max_depth=7,
         min_samples_leaf=40,
         l2_regularization=5,
         max_features=0.2,
@@ -30,15 +24,7 @@ def train_trees(examples: Sequence[Example], trace: Network, rounds: int, seed: 
         early_stopping=False,
         random_state=seed,
     )
-    return as_arrays(booster.fit(rows, labels, np.append(weights, [1e-3] * len(Label))))
-
-
-def _class_of(example: Example, trace: Network) -> int:
-    allowed = [list(Label).index(label) for label in example.labels]
-    if len(allowed) == 1:
-        return allowed[0]
-    recorded = example.copies[0]
-    return allowed[int(trace(recorded.waves, recorded.timing)[allowed, 0].argmax())]
+    return as_arrays(booster.fit(rows, answers, np.append(weights, [1e-3] * len(Answer))))
 
 
 def as_arrays(booster: HistGradientBoostingClassifier) -> Trees:

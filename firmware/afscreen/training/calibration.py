@@ -1,45 +1,53 @@
 """Blending the classifiers and setting the limits, on predictions made out of fold."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import optimize
 
-from afscreen.analysis.decision import MIN_SIGNAL_S
-from afscreen.analysis.model import Limits, blended
+from afscreen.analysis.model import Answer, Calibration, Limits, blended
+from afscreen.analysis.result import MIN_SIGNAL_S
 from afscreen.errors import AfscreenError
-from afscreen.evaluation.reference import Label
-from afscreen.training.examples import Example
+from afscreen.training.stacking import Table
+from afscreen.training.strips import Recorder
 from afscreen_gateware.common.arrays import Floats, Mask
 
 # Pulls the blend towards a plain average, about as hard as this many examples would.
 PRIOR_WEIGHT = 20
 # Of true AF out of fold, the share that may be told "no AF", and the share left too close to call.
-MISSED_AF_SHARE = 0.015
-CLOSE_AF_SHARE = 0.06
+HANDHELD_SHARES = 0.02, 0.065
+# Ten seconds are mostly a resting ECG, which is clean and can't be taken again. Few with AF fall
+# between the limits and many old people without it do, so the limits are close together.
+RESTING_SHARES = 0.033, 0.01
 # More likely unreadable than not.
 UNREADABLE_ABOVE = 0.5
+# Flutter is rare, and gets the same 12-lead ECG as AF, so it is named well below even odds.
+FLUTTER_ABOVE = 0.15
 
 
-def calibrate(examples: Sequence[Example], opinions: Sequence[Floats]) -> tuple[Floats, Limits]:
-    """`opinions` has a row for each copy of each example, from the fold that never saw it."""
-    allowed = [[label in e.labels for label in Label] for e in examples for _ in e.copies]
-    weights = np.concatenate([example.weights for example in examples])
-    blend = fit_blend(np.vstack(opinions), np.array(allowed), weights)
-    af = [
-        copies[0]
-        for example, copies in zip(examples, opinions, strict=True)
-        if example.handheld and example.labels == (Label.AF,) and example.usable_s >= MIN_SIGNAL_S
-    ]
-    if not af:
+def calibrate(table: Table, opinions: Floats) -> tuple[Calibration, Calibration | None]:
+    """For 20 s of signal or more, and for less if there are resting ECGs with AF."""
+    long = np.array([case.usable_s >= MIN_SIGNAL_S for case in table.cases])
+    recorded = np.array([case.as_recorded for case in table.cases])
+    recorders = np.array([case.recorder for case in table.cases])
+    af = table.allowed[:, Answer.AF]
+    handheld_af = af & long & recorded & (recorders == Recorder.HANDHELD)
+    resting_af = af & ~long & (recorders == Recorder.RESTING)
+
+    def fitted(cases: Mask, true_af: Mask, shares: tuple[float, float]) -> Calibration:
+        blend = fit_blend(opinions[cases], table.allowed[cases], table.weights[cases]).round(6)
+        p_of_af = blended(blend, opinions[true_af])[:, Answer.AF]
+        low, high = np.quantile(p_of_af, np.cumsum(shares)).round(4).tolist()
+        return Calibration(blend.tolist(), Limits(low, high, UNREADABLE_ABOVE, FLUTTER_ABOVE))
+
+    if not handheld_af.any():
         raise AfscreenError("training needs readable AF records of 20 s or longer")
-    return blend, limits_for(blended(blend, np.array(af))[:, 0])
+    short = fitted(~long, resting_af, RESTING_SHARES) if resting_af.any() else None
+    return fitted(long, handheld_af, HANDHELD_SHARES), short
 
 
 def fit_blend(opinions: Floats, allowed: Mask, weights: Floats) -> Floats:
-    """Multinomial logistic regression in which an example may allow several classes."""
-    classes = allowed.shape[1]
-    average = np.hstack([np.eye(classes) / 2, np.eye(classes) / 2, np.zeros((classes, 2))])
+    """Multinomial logistic regression in which an example may allow several answers."""
+    own = np.eye(len(Answer))
+    average = np.hstack([own, own, np.zeros((len(Answer), 2))]) / 2
     inputs = np.column_stack([opinions, np.ones(len(opinions))])
 
     def loss_and_gradient(flat: Floats) -> tuple[float, Floats]:
@@ -52,9 +60,3 @@ def fit_blend(opinions: Floats, allowed: Mask, weights: Floats) -> Floats:
 
     found = optimize.minimize(loss_and_gradient, average.ravel(), jac=True, method="L-BFGS-B")
     return np.asarray(found.x.reshape(average.shape))
-
-
-def limits_for(p_of_af: Floats) -> Limits:
-    """Limits from the probabilities that true AF was given."""
-    low, high = np.quantile(p_of_af, [MISSED_AF_SHARE, MISSED_AF_SHARE + CLOSE_AF_SHARE])
-    return Limits(round(float(low), 4), round(float(high), 4), UNREADABLE_ABOVE)

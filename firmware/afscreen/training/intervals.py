@@ -7,22 +7,20 @@ import torch
 from numpy.random import Generator
 from torch import Tensor, nn
 
-from afscreen.analysis.conditioning import SCREEN_S
 from afscreen.analysis.evidence import interval_input
 from afscreen.analysis.network import Network
+from afscreen.analysis.result import SCREEN_S
 from afscreen.errors import AfscreenError
 from afscreen.evaluation.annotations import Annotations
 from afscreen.evaluation.reference import Label
 from afscreen.training import layers
 from afscreen.training.augment import log_uniform
-from afscreen.training.examples import MIN_BEATS, unevenness
+from afscreen.training.examples import MIN_BEATS, UNEVEN, unevenness
 from afscreen_gateware.common.arrays import Floats
 
 BATCH = 96
 CHANNELS = 48
 INTERVALS = 40
-# Above this `unevenness`, a window without AF could be mistaken for it.
-UNEVEN = 0.06
 # Longer than this is a stretch that the annotators could not read.
 MAX_RR_S = 4
 

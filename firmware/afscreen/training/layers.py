@@ -61,12 +61,20 @@ def batch_of(rows: Sequence[Floats | Singles]) -> Tensor:
     return stacked[:, :, None, :].contiguous(memory_format=torch.channels_last)
 
 
+def loss_among(scores: Tensor, allowed: Tensor, smoothing: float) -> Tensor:
+    """Cross-entropy in which each row may be of any of the classes that are `allowed` for it."""
+    log_p = scores.log_softmax(1)
+    right = log_p.masked_fill(~allowed, -torch.inf).logsumexp(1)
+    return -((1 - smoothing) * right + smoothing * log_p.mean(1)).mean()
+
+
 def fit(
     build: Callable[[], nn.Module],
     loss_of_batch: Callable[[nn.Module], Tensor],
     steps: int,
     seed: int,
     tick: Tick,
+    top_rate: float = 5e-3,
 ) -> nn.Module:
     """Train for a fixed number of steps on one thread, so that a seed gives one result."""
     torch.set_num_threads(1)
@@ -74,7 +82,7 @@ def fit(
     model = build().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, 5e-3, total_steps=steps, pct_start=0.12
+        optimiser, top_rate, total_steps=steps, pct_start=0.12
     )
     native_bf16 = torch.cpu._is_avx512_bf16_supported()  # Emulated, it is far slower than float32.
     for _ in range(steps):

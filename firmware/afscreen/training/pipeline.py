@@ -1,35 +1,49 @@
-"""From labelled folders and a seed to a model folder."""
+"""From labelled folders and a seed to a model folder.
+
+The first stage fits the readers: the detector and the interval network. The second measures every
+strip with them, and fits the rest.
+"""
 
 import hashlib
 import io
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cache, partial
 from pathlib import Path
 
 import msgspec
 import numpy as np
 from rich.progress import Progress
+from torch import nn
 
 from afscreen.analysis.model import FORMAT, Fold, Manifest, Model, shipped_model
 from afscreen.analysis.network import Network
 from afscreen.evaluation.splits import FOLDS
 from afscreen.system.files import write_atomically
 from afscreen.training import layers
-from afscreen.training.boosting import train_trees
 from afscreen.training.calibration import calibrate
+from afscreen.training.cases import BeatCase, Readers
 from afscreen.training.detector import train_detector
-from afscreen.training.examples import Example, make_example, select_windows
+from afscreen.training.fast_wide import pools, train_fast_wide
 from afscreen.training.intervals import train_intervals
+from afscreen.training.material import Material
+from afscreen.training.qrs import marked_beats, train_qrs
 from afscreen.training.sources import Sources
-from afscreen.training.trace import train_trace_network
+from afscreen.training.stacking import Table
+from afscreen.training.typer import pretrain_typer, train_typer
 
 DETECTOR_STEPS = 7500
 INTERVAL_STEPS = 2500
-TRACE_EPOCHS = 36
-TREE_ROUNDS = 250
+TYPER_FIRST_STEPS = 3000
+TYPER_FOLD_STEPS = 5000
+QRS_STEPS = 1500
+FAST_WIDE_STRIPS = 12_000
+FAST_WIDE_STEPS = 1500
+TREE_ROUNDS = 150
 # The learning-rate schedule needs a few steps to rise and fall in.
 MIN_STEPS = 20
+
+Fit = Callable[[int, int, layers.Tick], Network]
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,7 @@ class Run:
     Attributes:
         effort: Scales every stage's length; 1 gives the shipped model.
         work: Keeps each finished network, so that a run that was stopped can go on.
+        keep_readers: Take the first stage's networks from the shipped model.
     """
 
     sources: Sources
@@ -46,60 +61,72 @@ class Run:
     effort: float
     work: Path | None
     progress: Progress
+    keep_readers: bool = False
 
-    def network(
-        self, name: str, steps: float, seed: int, fit: Callable[[int, int, layers.Tick], Network]
-    ) -> Network:
-        steps = max(round(steps * self.effort), MIN_STEPS)
-        inputs = repr((FORMAT, seed, self.effort, steps, sorted(self.sources.seen)))
-        key = hashlib.sha256(inputs.encode()).hexdigest()[:12]
+    def scaled(self, steps: float) -> int:
+        return max(round(steps * self.effort), MIN_STEPS)
+
+    def tick(self, name: str, steps: int) -> layers.Tick:
+        return partial(
+            self.progress.advance, self.progress.add_task(f"Training {name}", total=steps)
+        )
+
+    def network(self, name: str, steps: float, seed: int, fit: Fit) -> Network:
+        steps = self.scaled(steps)
+        inputs = FORMAT, seed, self.effort, steps, self.keep_readers, sorted(self.sources.seen)
+        key = hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]
         kept = self.work / f"{name}-{key}.onnx" if self.work else None
         if kept and kept.is_file():
             return Network(kept.read_bytes())
-        task = self.progress.add_task(f"Training {name}", total=steps)
-        network = fit(steps, seed, partial(self.progress.advance, task))
+        network = fit(steps, seed, self.tick(name, steps))
         if kept:
             write_atomically(kept, network.onnx)
         return network
 
 
 def train(run: Run) -> Model:
-    """Fit a model. The detector and interval network stay as shipped if no folder suits them."""
-    sources, seen = run.sources, set(run.sources.seen)
-    if sources.beats:
-        fit_detector = partial(train_detector, sources.beats, sources.noise)
-        detector = run.network("beats", DETECTOR_STEPS, run.seed, fit_detector)
-    else:
-        detector = shipped_model().detector
-    if sources.rhythms:
-        fit_intervals = partial(train_intervals, sources.rhythms)
-        intervals = run.network("intervals", INTERVAL_STEPS, run.seed, fit_intervals)
-    else:
-        intervals = shipped_model().intervals
-    if not (sources.beats and sources.rhythms):
-        seen |= set(shipped_model().manifest.seen)
-
-    rng = np.random.default_rng(run.seed)
-    windows = run.progress.track(select_windows(sources, intervals, rng), description="Measuring")
-    made = (make_example(window, sources.noise, detector, intervals, rng) for window in windows)
-    examples = [example for example in made if example]
-    folds = tuple(_fit_fold(run, examples, index) for index in range(FOLDS))
-    opinions = [
-        np.array([folds[example.fold].opinions(copy) for copy in example.copies])
-        for example in run.progress.track(examples, description="Calibrating")
+    """Fit a model. A network stays as shipped if no folder suits it."""
+    readers = _readers(run)
+    material = Material(run.sources, readers, run.seed, run.effort, run.progress)
+    typers = fit_typers(run, material)
+    qrs, fast_wide = fit_qrs(run, material), fit_fast_wide(run, material)
+    table = Table.of([*material.real_cases, *material.shared_cases, *material.tree_cases], typers)
+    trees = [
+        table.trees_without(fold, run.scaled(TREE_ROUNDS), run.seed * FOLDS + fold)
+        for fold in run.progress.track(range(FOLDS), description="Growing trees")
     ]
-    blend, limits = calibrate(examples, opinions)
-    manifest = Manifest(FORMAT, run.seed, FOLDS, blend.round(6).tolist(), limits, sorted(seen))
-    return Model(detector, intervals, folds, manifest)
+    long, short = calibrate(table, table.opinions(trees))
+
+    seen = set(run.sources.seen)
+    shipped = shipped_model()
+    own = {readers.detector, readers.intervals, *typers, qrs, fast_wide}
+    if own & {
+        shipped.detector,
+        shipped.intervals,
+        shipped.folds[0].typer,
+        shipped.qrs,
+        shipped.fast_wide,
+    }:
+        seen |= set(shipped.manifest.seen)
+    manifest = Manifest(FORMAT, run.seed, FOLDS, long.blend, long.limits, sorted(seen), short)
+    folds = tuple(map(Fold, typers, trees))
+    return Model(readers.detector, readers.intervals, qrs, fast_wide, folds, manifest)
 
 
 def save_model(model: Model, folder: Path) -> None:
     """The manifest goes first and comes back last, so a half-written folder never loads."""
-    files = {"beats.onnx": model.detector.onnx, "intervals.onnx": model.intervals.onnx}
+    files = {
+        "beats.onnx": model.detector.onnx,
+        "intervals.onnx": model.intervals.onnx,
+        "qrs.onnx": model.qrs.onnx,
+        "fast-wide.onnx": model.fast_wide.onnx,
+    }
     for index, fold in enumerate(model.folds):
         arrays = io.BytesIO()
-        np.savez_compressed(arrays, **vars(fold.trees))
-        files[f"trace-{index}.onnx"] = fold.trace.onnx
+        np.savez_compressed(
+            arrays, **{f.name: getattr(fold.trees, f.name) for f in fields(fold.trees)}
+        )
+        files[f"typer-{index}.onnx"] = fold.typer.onnx
         files[f"trees-{index}.npz"] = arrays.getvalue()
     files["model.json"] = msgspec.json.encode(model.manifest) + b"\n"
     (folder / "model.json").unlink(missing_ok=True)
@@ -107,11 +134,64 @@ def save_model(model: Model, folder: Path) -> None:
         write_atomically(folder / name, content, mode=0o644)
 
 
-def _fit_fold(run: Run, examples: Sequence[Example], index: int) -> Fold:
-    others = [example for example in examples if example.fold != index]
-    seed, epoch = run.seed * FOLDS + index, len(others) / layers.BATCH
-    trace = run.network(
-        f"trace-{index}", TRACE_EPOCHS * epoch, seed, partial(train_trace_network, others)
-    )
-    rounds = max(round(TREE_ROUNDS * run.effort), MIN_STEPS)
-    return Fold(trace, train_trees(others, trace, rounds, seed))
+def fit_typers(run: Run, material: Material) -> list[Network]:
+    if not (material.bank.hearts and run.sources.rhythms):
+        return [fold.typer for fold in shipped_model().folds]
+
+    @cache
+    def start() -> nn.Module:
+        steps = run.scaled(TYPER_FIRST_STEPS)
+        laid = [*material.laid_cases, *material.shared_cases]
+        return pretrain_typer(laid, steps, run.seed, run.tick("typer", steps))
+
+    def fit(fold: int, steps: int, seed: int, tick: layers.Tick) -> Network:
+        cases: list[BeatCase] = [
+            *material.laid_cases,
+            *material.shared_cases,
+            *material.real_cases,
+            *material.varied_cases,
+        ]
+        return train_typer(start(), [c for c in cases if c.fold != fold], steps, seed, tick)
+
+    return [
+        run.network(f"typer-{fold}", TYPER_FOLD_STEPS, run.seed * FOLDS + fold, partial(fit, fold))
+        for fold in range(FOLDS)
+    ]
+
+
+def fit_qrs(run: Run, material: Material) -> Network:
+    if not run.sources.delineated:
+        return shipped_model().qrs
+
+    def fit(steps: int, seed: int, tick: layers.Tick) -> Network:
+        detector, noise, rng = material.readers.detector, run.sources.noise, material.rng("qrs")
+        records = run.progress.track(run.sources.delineated, description="Reading QRS marks")
+        beats = [beat for record in records for beat in marked_beats(record, detector, noise, rng)]
+        return train_qrs(beats, steps, seed, tick)
+
+    return run.network("qrs", QRS_STEPS, run.seed, fit)
+
+
+def fit_fast_wide(run: Run, material: Material) -> Network:
+    if not (material.bank.hearts and run.sources.ventricular):
+        return shipped_model().fast_wide
+
+    def fit(steps: int, seed: int, tick: layers.Tick) -> Network:
+        strips, rng = run.scaled(FAST_WIDE_STRIPS), material.rng("fast and wide")
+        return train_fast_wide(
+            list(pools(run.sources, material.bank, strips, rng)), steps, seed, tick
+        )
+
+    return run.network("fast-wide", FAST_WIDE_STEPS, run.seed, fit)
+
+
+def _readers(run: Run) -> Readers:
+    sources, shipped = run.sources, shipped_model()
+    detector, intervals = shipped.detector, shipped.intervals
+    if sources.beats and not run.keep_readers:
+        fit_detector = partial(train_detector, sources.beats, sources.noise)
+        detector = run.network("beats", DETECTOR_STEPS, run.seed, fit_detector)
+    if sources.rhythms and not run.keep_readers:
+        fit_intervals = partial(train_intervals, sources.rhythms)
+        intervals = run.network("intervals", INTERVAL_STEPS, run.seed, fit_intervals)
+    return Readers(detector, intervals)

@@ -5,16 +5,18 @@ from typing import Annotated, Literal
 
 import typer
 
+from afscreen.analysis.result import MIN_SIGNAL_S, SHORTEST_S
 from afscreen_cli import risk_models as risk
 from afscreen_cli.episode_models import evaluate_episodes
 from afscreen_cli.output import JsonFlag, print_json, progress_bar, stderr, stdout
+from afscreen_cli.results import check_shortest
 
 app = typer.Typer()
 
 
 @app.command()
 def evaluate(
-    folder: Annotated[Path, typer.Argument(help="WFDB records with REFERENCE.csv or .atr files.")],
+    folder: Annotated[Path, typer.Argument(help="A PhysioNet folder, or exported screens.")],
     method: Annotated[
         Literal["default", "classic"], typer.Option(help="What to measure.")
     ] = "default",
@@ -34,6 +36,13 @@ def evaluate(
     paper: risk.PaperFlag = False,
     also: risk.AlsoOption = None,
     json: JsonFlag = False,
+    shortest: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="The least signal that gets a verdict: 20, or 8 for chapman and ptbxl.",
+        ),
+    ] = None,
 ) -> None:
     """Measure a model on a labelled folder, on patients that it was not trained on."""
     set_up = risk.RiskSetUp(rules, epochs, paper)
@@ -50,12 +59,18 @@ def evaluate(
     from afscreen.evaluation import plots, tables
     from afscreen.evaluation.outcomes import Method
     from afscreen.evaluation.report import evaluate_folder
+    from afscreen.evaluation.resting import is_resting_set
     from afscreen.settings import load_settings
 
     plots.check_destination(plot)
+    if shortest is None:
+        shortest = SHORTEST_S if is_resting_set(folder) else MIN_SIGNAL_S
+    check_shortest(shortest)
     saved = load_settings().classic
     thresholds = ClassicThresholds(saved.r_wave, saved.interval, saved.irregular)
-    under_test = Method(method, load_model(model) if model else shipped_model(), thresholds)
+    under_test = Method(
+        method, load_model(model) if model else shipped_model(), thresholds, shortest
+    )
     with progress_bar() as bar:
         report, curve = evaluate_folder(
             folder,

@@ -35,6 +35,13 @@ def train(
     epochs: risk.EpochsOption = None,
     paper: risk.PaperFlag = False,
     json: JsonFlag = False,
+    keep_readers: Annotated[
+        bool,
+        typer.Option(
+            "--keep-readers",
+            help="Keep the shipped beat detector and interval network; fit the rest.",
+        ),
+    ] = False,
 ) -> None:
     """Fit a model. The screen's leaves out a fixed share of the patients for `evaluate`."""
     set_up = risk.RiskSetUp(rules, epochs, paper)
@@ -58,7 +65,7 @@ def train(
 
         from afscreen.training import pipeline
 
-        model = pipeline.train(pipeline.Run(sources, seed, effort, work, bar))
+        model = pipeline.train(pipeline.Run(sources, seed, effort, work, bar, keep_readers))
     pipeline.save_model(model, out)
     if json:
         print_json({"model": str(out), "seed": seed, "limits": model.manifest.limits})

@@ -36,7 +36,7 @@ def test_an_interval_is_irregular_outside_a_band_around_the_mean():
 
 def test_the_thresholds_decide_the_verdict():
     result = screen(af_ecg(), 250, "classic")
-    assert (result.verdict, result.probabilities, result.algorithm) == (Verdict.AF, {}, "classic-1")
+    assert (result.verdict, result.probabilities, result.algorithm) == (Verdict.AF, {}, "classic-2")
     lenient = ClassicThresholds(irregular=result.irregular_fraction)
     assert screen(af_ecg(), 250, "classic", thresholds=lenient).verdict is not Verdict.AF
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import signal
 
 from afscreen import Verdict, read_recording, screen
+from afscreen.analysis.result import WITHHELD
 from afscreen.evaluation.folders import read_folder, windows
 from afscreen.evaluation.reference import Label
 from afscreen.training.sources import NOISE_RECORDS, NOISE_SHARE
@@ -13,7 +14,6 @@ from tests.firmware.analysis.waves import hum
 
 FS = 300
 T = np.arange(30 * FS) / FS
-WITHHELD = (Verdict.UNREADABLE, Verdict.INCONCLUSIVE)
 RECORDS_BY_LABEL = {Label.AF: 40, Label.NORMAL: 50, Label.OTHER: 30}
 
 

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from afscreen import Reason, Verdict, screen
-from tests.firmware.analysis.waves import af_ecg, hum, sinus_ecg
+from afscreen.analysis.result import WITHHELD
+from tests.firmware.analysis.waves import af_ecg, hum, pops, sinus_ecg
 
 both_methods = pytest.mark.parametrize("method", ["default", "classic"])
-WITHHELD = (Verdict.UNREADABLE, Verdict.INCONCLUSIVE)
 
 
 @both_methods
@@ -66,6 +66,45 @@ def test_white_noise_is_never_a_rhythm(method, noise_mv):
     for seed in range(5):
         noise = np.random.default_rng(seed).normal(0, noise_mv, 7500)
         assert screen(noise, 250, method).verdict is Verdict.UNREADABLE
+
+
+@both_methods
+@pytest.mark.parametrize("fs", [100, 250, 500])
+def test_ten_seconds_get_a_verdict_only_when_asked_to(method, fs):
+    for samples, verdict in (sinus_ecg(70, fs, 10), Verdict.SINUS), (af_ecg(fs, 10), Verdict.AF):
+        assert screen(samples, fs, method).reasons == (Reason.TOO_SHORT,)
+        assert screen(samples, fs, method, shortest_s=10).verdict is verdict
+        assert screen(samples[: 7 * fs], fs, method, shortest_s=8).reasons == (Reason.TOO_SHORT,)
+
+
+@pytest.mark.parametrize(
+    ("shortest_s", "error"),
+    [
+        (7.9, ValueError),
+        (31, ValueError),
+        (np.nan, ValueError),
+        ("10", TypeError),
+        (True, TypeError),
+    ],
+)
+def test_a_shortest_length_outside_8_to_30_seconds_raises(shortest_s, error):
+    with pytest.raises(error, match="shortest_s"):
+        screen(sinus_ecg(), 250, shortest_s=shortest_s)
+
+
+@both_methods
+@pytest.mark.parametrize("noise_mv", [0, 0.01])
+def test_flat_stretches_and_electrode_pops_are_never_a_rhythm(method, noise_mv):
+    for seed in range(20):
+        result = screen(pops(seed, noise_mv), 250, method)
+        assert (result.verdict, result.urgent) == (Verdict.UNREADABLE, False)
+
+
+def test_pops_that_interrupt_a_rhythm_for_long_are_not_taken_for_its_beats():
+    samples = sinus_ecg(130)
+    samples[:1800] = 0
+    samples[3400:5400] = pops(0, 0)[3400:5400]
+    assert screen(samples, 250).verdict is Verdict.UNREADABLE
 
 
 @given(arrays(np.float64, st.integers(0, 3000)), st.floats(100, 2000))

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from afscreen import Reason, Verdict, screen
-from afscreen.analysis.decision import decide
-from afscreen.analysis.model import Limits
+from afscreen import BeatKind, Finding, Reason, Verdict, screen
+from afscreen.analysis.decision import decide, too_noisy
+from afscreen.analysis.findings import Findings
+from afscreen.analysis.model import Judgement, Limits
 from afscreen.analysis.observation import Observation
 from afscreen_device.ecg.frontend import band_pass, counts_to_mv, mv_to_counts
 from afscreen_device.patient import synthetic_ecg
@@ -59,20 +60,47 @@ def test_the_strip_marks_the_beats_that_end_an_irregular_interval():
     assert np.flatnonzero(screen(ecg(beats_s), 250).irregular_beats).tolist() == [10, 11]
 
 
+def judged(p):
+    probabilities = dict(zip(("af", "sinus", "other", "unreadable"), p, strict=True))
+    return Judgement(probabilities, 0, None, Limits(0.05, 0.2, 0.5))
+
+
+NOTHING = Findings((), False)
+THREE_EXTRA = Findings((), False, beat_kinds=(BeatKind.ATRIAL, *[BeatKind.VENTRICULAR] * 2))
+
+
 @pytest.mark.parametrize(
-    ("samples", "p", "call"),
+    ("samples", "p", "found", "call"),
     [
-        (af_ecg(), (0.3, 0, 0.1, 0.6), (Verdict.UNREADABLE, (Reason.NOISE,))),
-        (SLOWER_AF, (0.3, 0, 0.7, 0), (Verdict.AF, (Reason.IRREGULAR, Reason.NO_P_WAVES))),
-        (sinus_ecg(), (0.1, 0.9, 0, 0), (Verdict.INCONCLUSIVE, (Reason.TOO_CLOSE,))),
-        (sinus_ecg(), (0.01, 0.3, 0.69, 0), (Verdict.OTHER, (Reason.ATYPICAL,))),
-        (BREATHING, (0, 1, 0, 0), (Verdict.OTHER, (Reason.IRREGULAR,))),
-        (PAUSED, (0, 0, 0.8, 0.2), (Verdict.UNREADABLE, (Reason.NOISE,))),
-        (PAUSED, (0, 0, 0.9, 0.1), (Verdict.OTHER, (Reason.ATYPICAL,))),
-        (sinus_ecg(105), (0, 1, 0, 0), (Verdict.OTHER, (Reason.FAST,))),
-        (SLOWER_AF, (0, 1, 0, 0), (Verdict.OTHER, (Reason.EXTRA_BEATS,))),
+        (SLOWER_AF, (0.3, 0, 0.7, 0), NOTHING, (Verdict.AF, (Reason.IRREGULAR, Reason.NO_P_WAVES))),
+        (sinus_ecg(), (0.1, 0.9, 0, 0), NOTHING, (Verdict.INCONCLUSIVE, (Reason.TOO_CLOSE,))),
+        (sinus_ecg(), (0.01, 0.3, 0.69, 0), NOTHING, (Verdict.OTHER, (Reason.ATYPICAL,))),
+        (BREATHING, (0, 1, 0, 0), NOTHING, (Verdict.OTHER, (Reason.IRREGULAR,))),
+        (sinus_ecg(105), (0, 1, 0, 0), NOTHING, (Verdict.OTHER, (Reason.FAST,))),
+        (sinus_ecg(), (0, 1, 0, 0), THREE_EXTRA, (Verdict.OTHER, (Reason.EXTRA_BEATS,))),
+        (
+            PAUSED,
+            (0, 1, 0, 0),
+            Findings((Finding.PAUSE,), False),
+            (Verdict.OTHER, (Reason.ATYPICAL,)),
+        ),
+        (
+            sinus_ecg(),
+            (0, 1, 0, 0),
+            Findings((Finding.WIDE_QRS,), False),
+            (Verdict.SINUS, (Reason.REGULAR,)),
+        ),
     ],
 )
-def test_probabilities_become_verdicts_and_sinus_needs_a_regular_normal_rate(samples, p, call):
-    probabilities = dict(zip(("af", "sinus", "other", "unreadable"), p, strict=True))
-    assert decide(Observation.of(samples), probabilities, Limits(0.05, 0.2, 0.5)) == call
+def test_probabilities_become_verdicts_and_sinus_needs_a_regular_normal_rate(
+    samples, p, found, call
+):
+    assert decide(Observation.of(samples), judged(p), found, 20) == call
+
+
+@pytest.mark.parametrize(
+    ("samples", "noise", "refused"),
+    [(af_ecg(), 0.6, True), (af_ecg(), 0.4, False), (PAUSED, 0.2, True), (PAUSED, 0.1, False)],
+)
+def test_less_noise_is_borne_where_beats_vanish(samples, noise, refused):
+    assert too_noisy(Observation.of(samples), judged((0, 0, 1 - noise, noise))) == refused

@@ -46,3 +46,30 @@ def af_ecg(fs=250, seconds=30, seed=0):
 
 def hum(hz, mv=0.3, fs=250, seconds=30):
     return mv * np.sin(2 * np.pi * hz * np.arange(round(seconds * fs)) / fs + 1)
+
+
+def wide_beats(beats_s, fs=250, seconds=30):
+    """Ventricular beats: 160 ms wide, with a T wave that points the other way. No noise."""
+    since_s = np.arange(round(seconds * fs)) / fs - np.asarray(beats_s)[:, None]
+    waves = ((-1.1, 0, 0.032), (0.25, -0.055, 0.018), (0.45, 0.19, 0.05))
+    return sum(mv * np.exp(-0.5 * ((since_s - at) / sd) ** 2).sum(axis=0) for mv, at, sd in waves)
+
+
+def flutter_ecg(waves_a_beat, fs=250, seconds=30):
+    """A sawtooth at 280 a minute, with the given numbers of waves between the beats."""
+    cycle_s = 60 / 280
+    beats_s = 0.1 + cycle_s * np.cumsum(np.resize(waves_a_beat, 5 * seconds))
+    phase = 2 * np.pi * np.arange(seconds * fs) / fs / cycle_s
+    sawtooth = 0.08 * np.sin(phase) + 0.03 * np.sin(2 * phase)
+    return ecg(beats_s[beats_s < seconds - 0.3], fs, seconds, p_mv=0, t_mv=0.12) + sawtooth
+
+
+def pops(seed, noise_mv, fs=250, seconds=30):
+    """A loose electrode on no heart: jumps that die away, about one a second."""
+    rng, t = np.random.default_rng(seed), np.arange(seconds * fs) / fs
+    signal = rng.normal(0, noise_mv, len(t))
+    for start_s in rng.uniform(0, seconds, rng.integers(20, 50)):
+        after = t >= start_s
+        height_mv = rng.choice([-1, 1]) * rng.uniform(0.4, 1.4)
+        signal[after] += height_mv * np.exp((start_s - t[after]) / rng.uniform(0.03, 0.3))
+    return signal

@@ -2,15 +2,16 @@ import numpy as np
 import pytest
 
 from afscreen import detect_beats
-from afscreen.analysis.model import shipped_model
+from afscreen.analysis.model import Answer, shipped_model
 from afscreen.evaluation.folders import read_folder
 from afscreen.evaluation.outcomes import BeatCounts
-from afscreen.evaluation.reference import Label
 from afscreen.training.augment import Noise
 from afscreen.training.beat_examples import Beats, draw_strip
-from afscreen.training.examples import NOT_AF, select_windows
-from afscreen.training.sources import read_sources
-from tests.firmware.analysis.waves import ecg, fibrillating
+from afscreen.training.cases import Readers, case
+from afscreen.training.real_strips import af_minute_strips, holter_strips
+from afscreen.training.sources import Clip, read_sources
+from afscreen.training.strips import NO_AF, Recorder, Strip
+from tests.firmware.analysis.waves import af_ecg, ecg, fibrillating, sinus_ecg
 from tests.firmware.evaluation.folders import clip, write_clips, write_holter, write_record
 
 
@@ -41,11 +42,27 @@ def test_each_folder_is_recognised_and_no_held_out_patient_gets_in(folders):
     assert [len(noise) for noise in sources.noise.recordings] == [5000] * 3
 
 
-def test_a_holter_gives_af_and_windows_that_are_only_known_not_to_be_af(folders):
-    rng = np.random.default_rng(0)
-    chosen = select_windows(read_sources(folders.iterdir()), shipped_model().intervals, rng)
-    labels = [source.labels for source in chosen if source.patient == "101"]
-    assert labels == [(Label.AF,), (Label.AF,), NOT_AF]
+@pytest.fixture
+def readers():
+    return Readers(shipped_model().detector, shipped_model().intervals)
+
+
+def test_a_holter_gives_af_and_windows_that_are_only_known_not_to_be_af(folders, readers):
+    (holter,) = read_sources(folders.iterdir()).holters
+    strips = holter_strips(holter, readers, Noise(), np.random.default_rng(0))
+    assert {strip.answers for strip in strips} == {(Answer.AF,), NO_AF}
+
+
+def test_the_sinus_rhythm_that_starts_a_minute_of_af_is_left_out(folders, readers):
+    minute = Clip(read_folder(folders / "clips")[0], np.append(sinus_ecg(), af_ecg())[None, :])
+    whole, _short = af_minute_strips(minute, readers, np.random.default_rng(0))
+    assert np.array_equal(whole.ecg_mv, af_ecg())
+
+
+def test_a_strip_that_the_gate_refuses_is_no_case(readers):
+    af, noise = (Strip(clip(kind, 1), "1", Recorder.HANDHELD, (Answer.AF,)) for kind in "A~")
+    assert case(af, readers).af_log_odds > 0
+    assert case(noise, readers) is None
 
 
 def test_beat_labels_stay_on_their_beats_through_every_distortion():
