@@ -123,20 +123,17 @@ def usb_stick(rig):
     person.choose("Export")
     person.see("Plug in a USB stick")
     file = {"driver": "file", "filename": str(stick)}
-    share = f"systemctl set-property --runtime {DAEMON}"
     name = f"stick{time.monotonic_ns()}"  # QEMU keeps the name of one that was pulled.
     guest.qmp("blockdev-add", driver="raw", file=file, **{"node-name": name})
     guest.qmp("device_add", driver="usb-storage", id=name, drive=name, removable=True)
     try:
         person.see("A USB stick is plugged in")
-        # On a busy host, an equal share of the emulated core is too little to draw in time.
-        guest.run(f"{share} CPUWeight=500")
         person.tap("Export")
         done = "Safe to remove the stick"
-        assert person.see(done, "Export failed", timeout_s=START_S) == done
+        shown = person.see(done, "Export failed", HOME, timeout_s=START_S)
+        assert shown == done, shown
     finally:
         guest.qmp("device_del", id=name)
-        guest.run(f"{share} CPUWeight=")
     report = subprocess.check_output(["mtype", "-i", stick, "::afscreen/*.pdf"])
     assert (report[:4], report.rstrip()[-5:]) == (b"%PDF", b"%%EOF"), "the report is not whole"
     person.tap("Export more")

@@ -25,7 +25,7 @@ from afscreen.protocol.export import (
 from afscreen_device import usb_stick
 
 LOOK_EVERY_S = 1.0
-#: A record takes seconds, even the first PDF, for which matplotlib lists the fonts.
+#: With neither progress nor work. Drawing, at its low priority, may take longer on a busy device.
 STALLED_S = 120.0
 _CLOSE_WAIT_S = 5.0
 
@@ -90,6 +90,8 @@ class ExportJob(Job):
         ended = writer.has_ended()  # Before reading, so that its last words are not missed.
         if news := writer.news():
             self._progress, self._heard_s = news, self._clock()
+        if writer.has_worked():
+            self._heard_s = self._clock()
         if self._progress.phase is ExportPhase.WRITING:
             if not ended and self._clock() - self._heard_s < STALLED_S:
                 return
@@ -114,6 +116,16 @@ class _Writer:
         self._input, self._output = self._process.stdin, self._process.stdout
         os.set_blocking(self._output.fileno(), False)
         self._unread = b""
+        self._cpu_s = 0
+
+    def has_worked(self) -> bool:
+        """Whether it has used another second of CPU, which one that waits for a stick does not."""
+        before_s = self._cpu_s
+        with suppress(OSError):
+            fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
+            user_ticks, system_ticks = map(int, fields[11:13])
+            self._cpu_s = (user_ticks + system_ticks) // os.sysconf("SC_CLK_TCK")
+        return self._cpu_s > before_s
 
     def has_ended(self) -> bool:
         return self._process.poll() is not None

@@ -93,6 +93,21 @@ def test_a_writer_that_hangs_holds_nothing_up(rig, root, job, monkeypatch, tmp_p
     assert "stopped answering" in outcome(rig, job).problem
 
 
+def test_a_writer_that_is_slow_to_draw_is_waited_for(rig, root, job, monkeypatch, tmp_path):
+    drawn = tmp_path / "drawn"
+    work = f"import time\nwhile time.process_time() < 1.1: pass\nopen('{drawn}', 'w')\ninput()"
+    stand_in(monkeypatch, tmp_path, f'exec {sys.executable} -S -c "{work}"')
+    root.plug()
+    rig.send(job, StartExport())
+    while not drawn.exists():
+        time.sleep(0.05)
+    rig.now += STALLED_S
+    job.step()
+    assert rig.context.state(ExportProgress).phase is ExportPhase.WRITING
+    rig.now += STALLED_S
+    assert "stopped answering" in outcome(rig, job).problem
+
+
 def test_the_job_loads_nothing_that_draws():
     code = "import sys, afscreen.daemon.export; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
