@@ -96,7 +96,7 @@ def beat_input(shapes: DominantShapes, rhythm: Rhythm) -> Singles:
 
 def typed_features(typed: TypedBeats, beats_s: Floats) -> dict[str, float]:
     """How many beats are odd, and how uneven the rhythm is without them."""
-    features = {}
+    features: dict[str, float] = {}
     for name in ("atrial", "ventricular", "false"):
         chances = getattr(typed, name)
         features |= {f"{name}_share": chances.mean(), f"{name}_peak": chances.max()}
@@ -104,7 +104,7 @@ def typed_features(typed: TypedBeats, beats_s: Floats) -> dict[str, float]:
     plain = typed.normal > 0.5
     steps = np.abs(np.diff(rr_s))[plain[2:] & plain[1:-1] & plain[:-2]] / rr_s.mean()
     features["plain_step_share"] = len(steps) / len(rr_s)
-    features["plain_step"] = median(steps) if len(steps) else -1
+    features["plain_step"] = float(median(steps)) if len(steps) else -1
     return {name: float(value) for name, value in features.items()}
 
 

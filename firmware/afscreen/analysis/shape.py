@@ -216,7 +216,11 @@ def _noise(trace: Trace, shapes: BeatShapes) -> dict[str, float]:
     slope = np.diff(usable)
     peaks = np.ptp(block_rows(usable, 2 * FS), axis=1) / shapes.qrs_mv
     return quantiles("block_peak", peaks, (10, 50, 75, 100)) | {
-        "kurtosis": np.mean(np.square(usable**2)) / (np.mean(usable**2) ** 2 + TINY**2),
-        "slope_kurtosis": np.mean(np.square(slope**2)) / (np.mean(slope**2) ** 2 + TINY**2),
-        "slope_floor": median(np.abs(slope)) / shapes.qrs_mv,
+        "kurtosis": _kurtosis(usable),
+        "slope_kurtosis": _kurtosis(slope),
+        "slope_floor": float(median(np.abs(slope))) / shapes.qrs_mv,
     }
+
+
+def _kurtosis(values: Floats) -> float:
+    return float(np.mean(np.square(values**2)) / (np.mean(values**2) ** 2 + TINY**2))

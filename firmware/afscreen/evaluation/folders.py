@@ -115,7 +115,9 @@ def is_af_minutes(folder: Path) -> bool:
 def windows(record: Record, lead: str | None = None) -> Iterator[Window]:
     """The first 30 s of a record with one label, or each whole 30 s of an annotated one."""
     resting = record.resting
-    recording = read_recording(f"{record.path}.hea", lead=lead or (resting and DEVICE_LEAD))
+    recording = read_recording(
+        f"{record.path}.hea", lead=lead or (DEVICE_LEAD if resting else None)
+    )
     fs = recording.fs
     length = round(SCREEN_S * fs)
     if record.label:

@@ -32,7 +32,7 @@ SHARES = {
     Recorder.LAID: 0.3,
 }
 # Among real recordings these are few, and they matter most.
-ANSWER_WEIGHTS = {(Answer.AF,): 1.3, (Answer.FLUTTER,): 2.0}
+ANSWER_WEIGHTS: dict[tuple[Answer, ...], float] = {(Answer.AF,): 1.3, (Answer.FLUTTER,): 2.0}
 # A case has tens of beats and one rhythm, but most beats are plain.
 BEAT_WEIGHT = 3.0
 # Some of the labels are wrong.
@@ -92,7 +92,7 @@ def train_typer(
     recorders = [case.recorder for case in cases]
     weights = np.array(
         [1 if c.recorder is Recorder.LAID else ANSWER_WEIGHTS.get(c.answers, 1) for c in cases],
-        float,
+        np.float64,
     )
     for recorder in set(recorders):
         own = np.array([each is recorder for each in recorders])
