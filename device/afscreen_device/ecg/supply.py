@@ -27,6 +27,8 @@ MIN_SUPPLY_MV = 4650
 MAX_SUPPLY_MV = 5350
 #: Long enough to hold a whole screen, and short enough to follow a supply that drifts.
 MEMORY_S = 120
+#: After power or contact comes, the high-pass filter takes this long to bring the mean to rest.
+_SETTLE_S = 2
 
 _LOWEST_RAIL = round(HIGH_RAIL_COUNTS * ADC_REFERENCE_MV / MAX_SUPPLY_MV)
 _HIGHEST_RAIL = round(HIGH_RAIL_COUNTS * ADC_REFERENCE_MV / MIN_SUPPLY_MV)
@@ -52,14 +54,14 @@ class _Second(NamedTuple):
 
 
 class SupplyMeter:
-    """Follows one board. Until it has seen a second of samples, it takes the supply as 5 V."""
+    """Follows one board. Until it has seen a rail or a settled second, it assumes 5 V."""
 
     def __init__(self) -> None:
         self._rail_counts = HIGH_RAIL_COUNTS
         self._seconds: deque[_Second] = deque(maxlen=MEMORY_S)
         self._blocks: list[SampleBlock] = []
         self._samples = 0
-        self._had_contact = True
+        self._contact_s = 0
 
     @property
     def scale(self) -> Scale:
@@ -82,7 +84,8 @@ class SupplyMeter:
         counts = np.concatenate([block.counts for block in self._blocks])
         lead_off = np.concatenate([block.lead_off for block in self._blocks])
         has_contact = not (lead_off.any() or GAP in counts)
-        is_settled, self._had_contact = has_contact and self._had_contact, has_contact
+        self._contact_s = self._contact_s + 1 if has_contact else 0
+        is_settled = self._contact_s > _SETTLE_S
         high = counts[(counts > _LOWEST_RAIL - _CREST_COUNTS) & (counts <= _HIGHEST_RAIL)]
         return _Second(float(counts.mean()) if is_settled else None, high)
 
