@@ -162,11 +162,12 @@ def black_panel(rig):
     guest, restart = rig.guest, f"systemctl restart {UI}"
     try:
         guest.run(f"systemctl set-environment LP_NO_RAST=1; {restart}", START_S)
-        assert rig.person.look().is_dim, "Mesa still draws, so nothing was tested"
         display = _doctor(guest)["display"]
+        assert not rig.person.look().shows(HOME), "Mesa still draws, so nothing was tested"
         assert "the panel is blank" in display["detail"], display
     finally:
         guest.run(f"systemctl unset-environment LP_NO_RAST; {restart}", START_S)
+    rig.person.see(HOME)
 
 
 def watchdogs(rig):
