@@ -139,12 +139,12 @@ def release_id() -> str:
 def build_release(target: Target, release: str) -> None:
     folder = target.path(release)
     pip = (str(folder / "bin/pip"), "install", "--quiet", "--disable-pip-version-check")
-    pip += ("--constraint", str(SOURCE / "constraints.txt"))
+    pinned = ("--constraint", str(SOURCE / "constraints.txt"))
     libraries = _GATEWARE_LIBRARIES if release.endswith(_WITH_GATEWARE) else ()
     try:
         target.run(sys.executable, "-m", "venv", "--clear", str(folder))
         # lgpio has no wheel from Python 3.13 on. PYPI=1 builds it with its own copy of liblgpio.
-        target.run("env", "PYPI=1", *pip, f"{SOURCE}[hil,pi,review]", *libraries)
+        target.run("env", "PYPI=1", *pip, *pinned, f"{SOURCE}[hil,pi,review]", *libraries)
         target.run(str(folder / "bin/afscreen"), "--version")
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)

@@ -93,8 +93,8 @@ class SupplyMeter:
         """The count at 3.3 V: where the signal was cut off if it was, or else twice its mean."""
         high = np.concatenate([second.high_counts for second in self._seconds])
         top = int(high.max(initial=0))
-        piled = np.count_nonzero(high > top - _TOP_COUNTS)
-        below = np.count_nonzero(high > top - _CREST_COUNTS) - piled
+        piled = int(np.count_nonzero(high > top - _TOP_COUNTS))
+        below = int(np.count_nonzero(high > top - _CREST_COUNTS)) - piled
         if top >= _LOWEST_RAIL and piled >= max(_MIN_PILE_SAMPLES, _PILE_RATIO * below):
             return top
         means = [second.mean_counts for second in self._seconds if second.mean_counts is not None]
