@@ -4,6 +4,7 @@ import enum
 import inspect
 import pkgutil
 import re
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from unittest.mock import MagicMock
@@ -36,19 +37,26 @@ def offered(pattern):
     return found
 
 
+@contextmanager
+def unless_it_needs_the_train_extra():
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if error.name not in ("torch", "onnx"):
+            raise
+
+
 def test_every_module_imports_from_its_old_path():
     for (name,) in offered(r"module (\S+)"):
-        try:
+        with unless_it_needs_the_train_extra():
             import_module(name)
-        except ModuleNotFoundError as error:
-            if error.name not in ("torch", "onnx"):  # Only training has those.
-                raise
 
 
 def test_an_old_path_is_the_very_module_at_the_new_one():
     for old, new in MOVED.items():
-        assert import_module(old) is import_module(new)
-        assert import_module(new).__spec__.name == new
+        with unless_it_needs_the_train_extra():
+            assert import_module(old) is import_module(new)
+            assert import_module(new).__spec__.name == new
 
 
 def test_every_name_and_every_member_of_an_enum_is_there():

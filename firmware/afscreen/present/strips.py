@@ -62,7 +62,9 @@ def beats_of(result: ScreenResult | None, ecg_mv: Floats, fs: float) -> list[Bea
     if result is None or result.verdict is Verdict.UNREADABLE:
         return []
     lost_before = np.searchsorted(np.flatnonzero(np.isnan(ecg_mv)) / fs, result.beats_s)
-    kinds = result.beat_kinds or (BeatKind.NORMAL,) * len(result.beats_s)
+    kinds = result.beat_kinds
+    if len(kinds) != len(result.beats_s):  # Untyped, or a program has put in beats of its own.
+        kinds = (BeatKind.NORMAL,) * len(result.beats_s)
     beats: list[Beat] = []
     for index, (time_s, irregular, kind) in enumerate(
         zip(result.beats_s, result.irregular_beats, kinds, strict=True)

@@ -137,8 +137,7 @@ class Kind:
 
 def _check_screen(screen: ScreenRecord) -> None:
     result = screen.result
-    beats = len(result.beats_s)
-    if len(result.irregular_beats) != beats or len(result.beat_kinds) not in (0, beats):
+    if len(result.irregular_beats) != len(result.beats_s):
         raise ValueError("its beats and their marks differ in number")
 
 
