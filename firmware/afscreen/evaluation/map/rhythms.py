@@ -30,8 +30,13 @@ def cycles_ms(record: Annotations, start_s: float, stop_s: float) -> Floats:
     return 1000 * np.diff(record.beats_in(start_s, stop_s))
 
 
+def _labelled_from_s(record: Annotations) -> float:
+    """The time before a record's first rhythm label may be AF: ltafdb 64 has 19 hours of it."""
+    return float(record.changes_s[0]) if record.rhythms else 0.0
+
+
 def _stretches(record: Annotations, length_s: float) -> Iterator[tuple[float, float]]:
-    for start_s in np.arange(0, record.beats_s[-1] - length_s + 5, length_s):
+    for start_s in np.arange(_labelled_from_s(record), record.beats_s[-1] - length_s + 5, length_s):
         yield float(start_s), float(start_s + length_s)
 
 
@@ -65,7 +70,7 @@ def bigeminy(record: Annotations) -> Iterator[Floats]:
 
 def before_onsets(record: Annotations) -> Iterator[Floats]:
     """The half hour before each AF of 30 s or more, if that half hour has none."""
-    last_end_s = 0.0
+    last_end_s = _labelled_from_s(record)
     for start_s, end_s in _episodes(record, "AFIB", 0):
         if start_s - last_end_s >= HALF_HOUR_S and end_s - start_s >= _SHORTEST_AF_S:
             yield cycles_ms(record, start_s - HALF_HOUR_S, start_s)
