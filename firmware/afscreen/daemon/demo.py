@@ -15,7 +15,7 @@ from afscreen.protocol.base import Command
 from afscreen.protocol.demo import PatientState, SetPatient
 from afscreen.protocol.risk import RiskPhase, RiskProgress
 from afscreen.protocol.screening import Phase, ScreenProgress
-from afscreen.recordings import RecordingStream
+from afscreen.recordings import Recording, RecordingStream
 from afscreen.system.paths import Home
 from afscreen_device.ecg.link import EcgLink
 from afscreen_device.ecg.twin import SimulatedSensor
@@ -57,7 +57,7 @@ class PatientJob(Job):
         self,
         context: Context,
         patient: SimulatedPatient,
-        recording: Replay | None,
+        recording: Recording | Replay | None,
         sensor: SimulatedSensor,
         risk_speed: float = RISK_SPEED,
     ) -> None:
@@ -86,7 +86,9 @@ class PatientJob(Job):
 
     def _set(self, command: SetPatient) -> None:
         patient = self._patient
-        if command.rhythm == REPLAY and self._recording:
+        if command.rhythm == REPLAY and isinstance(self._recording, Recording):
+            patient.replay(self._recording.ecg_mv, self._recording.fs)
+        elif command.rhythm == REPLAY and isinstance(self._recording, Replay):
             patient.replay_blocks(self._recording.blocks, self._recording.fs)
         elif command.rhythm in self._choices:
             patient.rhythm = Rhythm(command.rhythm)
@@ -102,7 +104,7 @@ def running_demo(
     home: Home,
     rhythm: str = "sinus",
     speed: float = 10.0,
-    recording: Replay | None = None,
+    recording: Recording | Replay | None = None,
     *,
     map_job: JobFactory = demo_map_job,
     risk_speed: float = RISK_SPEED,
