@@ -85,7 +85,7 @@ FINDINGS = {
 
 # The reasons that a finding already states, more exactly.
 _COVERS = {
-    Finding.FAST_AND_WIDE: {Reason.FAST, Reason.ATYPICAL},
+    Finding.FAST_AND_WIDE: {Reason.FAST, Reason.ATYPICAL, Reason.NOISE, Reason.NO_BEATS},
     Finding.VERY_FAST: {Reason.FAST},
     Finding.VERY_SLOW: {Reason.SLOW},
     Finding.PAUSE: {Reason.ATYPICAL},

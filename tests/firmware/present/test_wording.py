@@ -37,6 +37,12 @@ def test_an_urgent_result_leads_with_the_call_whatever_the_verdict(verdict):
     assert "the patient" in said.next_step
 
 
+@pytest.mark.parametrize("reason", [Reason.NOISE, Reason.NO_BEATS])
+def test_a_fast_wide_rhythm_is_not_blamed_on_the_signal(reason):
+    said = words(Verdict.UNREADABLE, (reason,), (Finding.FAST_AND_WIDE,), urgent=True)
+    assert said.details == "Fast, wide rhythm."
+
+
 @pytest.mark.parametrize("finding", Finding)
 def test_findings_come_before_the_reasons_that_they_leave_unsaid(finding):
     said = words(Verdict.AF, (Reason.IRREGULAR,), (finding,))
