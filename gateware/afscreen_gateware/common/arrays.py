@@ -10,7 +10,9 @@ Mask = NDArray[np.bool_]
 
 def runs(mask: Mask) -> tuple[Indices, Indices]:
     """Where each run of true values starts, and where it stops (exclusive)."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, dtype=np.bool_)
+    padded[1:-1] = mask
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +10,7 @@ from scipy import signal
 
 from afscreen.analysis.beats import detect_beats
 from afscreen.analysis.conditioning import FS, LOW_PASS
-from afscreen.analysis.samples import snippets
+from afscreen.analysis.samples import median, snippets
 from afscreen_gateware.common.arrays import (
     Floats,
     Indices,
@@ -149,13 +150,19 @@ def clutter_between(smooth_mv: Floats, beats: Indices, fs: float) -> Floats:
     bend = np.zeros(len(smooth_mv))
     bend[lag:-lag] = np.abs(smooth_mv[2 * lag :] - 2 * smooth_mv[lag:-lag] + smooth_mv[: -2 * lag])
     around = np.arange(-round(0.1 * fs), round(0.12 * fs) + 1)
-    qrs = max(float(np.median(snippets(bend, beats, around).max(axis=1))), 1e-12)
+    qrs = max(float(median(snippets(bend, beats, around).max(axis=1))), 1e-12)
     bend.put(beats[:, None] + around, 0, mode="clip")
     return np.append(1.0, np.maximum.reduceat(bend, beats)[:-1] / qrs)
 
 
 def detrended(rows: Floats) -> Floats:
     """Each row less its best straight line; ten times as fast as SciPy's on rows this short."""
-    ramp = np.arange(rows.shape[-1]) - (rows.shape[-1] - 1) / 2
-    slopes = np.asarray(rows @ ramp / (ramp @ ramp))
-    return np.asarray(rows - rows.mean(axis=-1, keepdims=True) - slopes[..., None] * ramp)
+    lines = _lines(rows.shape[-1])
+    return np.asarray(rows - rows @ lines @ lines.T)
+
+
+@lru_cache(maxsize=16)
+def _lines(length: int) -> Floats:
+    """A level and a slope as orthonormal columns."""
+    ramp = np.arange(length) - (length - 1) / 2
+    return np.column_stack([np.full(length, length**-0.5), ramp / np.linalg.norm(ramp)])
