@@ -51,8 +51,12 @@ def cleared(each: Outcome) -> bool:
     return each.verdict not in (Verdict.AF, *WITHHELD)
 
 
+def named_flutter(each: Outcome) -> bool:
+    return Finding.FLUTTER in each.findings
+
+
 def af_or_flutter(each: Outcome) -> bool:
-    return called_af(each) or Finding.FLUTTER in each.findings
+    return called_af(each) or named_flutter(each)
 
 
 def urgent(each: Outcome) -> bool:
@@ -79,6 +83,7 @@ def main(root: Path, model: Model) -> None:
     atrial, flutter = RhythmGroup.ATRIAL_EXTRA_BEATS, RhythmGroup.FLUTTER
     tachycardia, noise = RhythmGroup.VENTRICULAR_TACHYCARDIA, RhythmGroup.NOISE
     fibrillation = RhythmGroup.VENTRICULAR_FIBRILLATION
+    no_flutter = [each for each in without_af(resting) if each.rhythm is not flutter]
     print("| Held-out windows | Share | Count | Patients |\n|---|---|---|---|")
     for row in (
         ("mitdb without AF: called AF", without_af(holter), called_af),
@@ -87,6 +92,7 @@ def main(root: Path, model: Model) -> None:
         ("The same, aged 75 and over", without_af(old), cleared),
         ("Resting, atrial extra beats: called AF", with_rhythm(resting, atrial), called_af),
         ("Resting flutter: AF or `flutter`", with_rhythm(resting, flutter), af_or_flutter),
+        ("Other resting rhythms: `flutter`", no_flutter, named_flutter),
         ("mitdb flutter: AF or `flutter`", with_rhythm(holter, flutter), af_or_flutter),
         ("vfdb ventricular tachycardia: urgent", with_rhythm(ventricular, tachycardia), urgent),
         ("vfdb ventricular fibrillation: urgent", with_rhythm(ventricular, fibrillation), urgent),

@@ -1,6 +1,7 @@
 """`afscreen train --job episodes` and `afscreen evaluate --job episodes`."""
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,18 +14,18 @@ from afscreen_gateware.common.extras import install_advice
 def train_episodes(
     folders: Sequence[Path], out: Path | None, seed: int, effort: float, as_json: bool
 ) -> None:
-    if not all(map(find_spec, ("onnx", "torch"))):
+    if not all(map(find_spec, ("onnx", "sklearn", "torch"))):
         raise AfscreenError(f"training needs more packages: {install_advice('train')}")
-    from afscreen.training.episodes import fitting
-    from afscreen.training.episodes.sources import read_sources
+    from afscreen.training.episodes.pipeline import train
+    from afscreen.training.pipeline import Run
+    from afscreen.training.sources import read_sources
 
     out = out or Path("episodes-model")
-    out.mkdir(parents=True, exist_ok=True)
     with progress_bar() as bar:
-        sources = read_sources(folders, seed, lambda each: bar.track(each, description="Reading"))
-        steps = max(round(effort * fitting.STEPS), fitting.MIN_STEPS)
-        task = bar.add_task("Training", total=steps)
-        model = fitting.train(sources, steps, seed, lambda: bar.advance(task))
+        track = partial(bar.track, description="Reading")
+        sources = read_sources(folders, track, every_rhythm=False)
+        out.mkdir(parents=True, exist_ok=True)
+        model = train(Run(sources, seed, effort, None, bar))
     for name, content in model.files().items():
         write_atomically(out / name, content, mode=0o644)
     if as_json:

@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from afscreen.analysis.beat_typing import TypedBeats, beat_input, run_typers, typed_features
+from afscreen.analysis.beat_votes import voter_input, votes
 from afscreen.analysis.evidence import measurements
 from afscreen.analysis.network import SHIPPED, Network, load_network, log_chances
 from afscreen.analysis.observation import Observation
@@ -20,7 +21,7 @@ from afscreen.errors import AfscreenError
 from afscreen_gateware.common.arrays import Floats
 
 # Raise this whenever the files, the features or the networks' inputs change.
-FORMAT = 2
+FORMAT = 3
 CLASSES = (Verdict.AF, Verdict.SINUS, Verdict.OTHER, Verdict.UNREADABLE)
 
 
@@ -100,7 +101,12 @@ class Judgement:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`traces` are the first release's networks, whose place in the blend the typers now have."""
+    """The fitted parts.
+
+    Attributes:
+        traces: The first release's networks, whose place in the blend the typers now have.
+        voters: One for each fold; the first release has none.
+    """
 
     detector: Network
     intervals: Network
@@ -109,17 +115,19 @@ class Model:
     folds: tuple[Fold, ...]
     manifest: Manifest
     traces: tuple[Network, ...] = ()
+    voters: tuple[Network, ...] = ()
 
     def judge(self, seen: Observation) -> Judgement:
         """Needs a recording that passed the quality gate."""
         features, af_log_odds = measurements(seen, self.intervals)
         rows = beat_input(seen.dominant, seen.rhythm)
         beats, typer = run_typers([fold.typer for fold in self.folds], rows)
-        row = tree_input(features, beats, seen.rhythm.beats_s)
+        voted = votes(self.voters, voter_input(seen)) if self.voters else np.empty(0)
+        row = tree_input(features, beats, seen.rhythm.beats_s, voted)
         trees = log_chances(np.array([fold.trees.scores(row) for fold in self.folds]).T)
         network = trace_opinion(seen, self.traces) if self.traces else typer
         calibration = self.manifest.calibration(seen.trace.usable_s)
-        heard = opinions(network, trees.mean(axis=1), af_log_odds)
+        heard = opinions(network, trees.mean(axis=1), af_log_odds, voted)
         chances = blended(np.array(calibration.blend), heard).tolist()
         flutter = sum(chances[Answer.FLUTTER :], 0.0)  # The first release has no such answer.
         chances[Answer.OTHER] += flutter
@@ -130,13 +138,13 @@ class Model:
         return self.judge(seen).probabilities
 
 
-def tree_input(features: Floats, beats: TypedBeats, beats_s: Floats) -> Floats:
-    return np.append(features, list(typed_features(beats, beats_s).values()))
+def tree_input(features: Floats, beats: TypedBeats, beats_s: Floats, voted: Floats) -> Floats:
+    return np.concatenate([features, list(typed_features(beats, beats_s).values()), voted])
 
 
-def opinions(network: Floats, trees: Floats, af_log_odds: float) -> Floats:
-    """Both classifiers' log probabilities, and then the interval network's log odds."""
-    return np.concatenate([network, trees, [af_log_odds]])
+def opinions(network: Floats, trees: Floats, af_log_odds: float, voted: Floats) -> Floats:
+    """Both classifiers' log probabilities, and then the interval network's and voters' log odds."""
+    return np.concatenate([network, trees, [af_log_odds], voted[:1]])
 
 
 def blended(blend: Floats, heard: Floats) -> Floats:
@@ -170,6 +178,7 @@ def load_model(folder: Path) -> Model:
             tuple(_load_fold(folder, newer, index) for index in folds),
             manifest,
             tuple(load_network(folder / f"trace-{index}.onnx") for index in folds if first),
+            tuple(load_network(folder / f"voter-{index}.onnx") for index in folds if not first),
         )
     except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:
         raise AfscreenError(

@@ -28,7 +28,7 @@ from afscreen.analysis.samples import checked
 from afscreen_gateware.common.arrays import Floats, Mask
 
 #: Stored with each result. Raise a version whenever a release changes that method's answers.
-ALGORITHMS = {"default": "default-2", "classic": "classic-2"}
+ALGORITHMS = {"default": "default-3", "classic": "classic-2"}
 
 _PAPER_THRESHOLDS = ClassicThresholds()
 

@@ -43,6 +43,19 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
+def some_lead(leads: int, rng: Generator) -> Floats:
+    """Weights that make one lead of an ECG's leads. Of twelve, the device's is the first, and
+    any mix of the first two is what it would see of a heart that lay at another angle."""
+    weights, choice = np.zeros(leads), rng.random()
+    if leads > 2 and choice < 0.65:
+        angle = rng.normal(0, 0.3) if choice < 0.35 else rng.uniform(0, np.pi)
+        weights[:2] = np.cos(angle) - np.sin(angle) / 3**0.5, 2 * np.sin(angle) / 3**0.5
+    else:
+        weights[rng.integers(leads)] = rng.uniform(-0.6, 0.6) * (leads > 1)
+        weights[rng.integers(leads)] = 1
+    return weights
+
+
 def usual_height_mv(ecg_mv: Floats) -> float:
     return float(median(np.ptp(block_rows(np.nan_to_num(ecg_mv), 2 * FS), axis=1))) + 1e-6
 

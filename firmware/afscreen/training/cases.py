@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afscreen.analysis.beat_typing import beat_input
+from afscreen.analysis.beat_votes import voter_input
 from afscreen.analysis.conditioning import FS, device_view
 from afscreen.analysis.evidence import measurements
 from afscreen.analysis.model import Answer
@@ -55,6 +56,7 @@ class Case(BeatCase):
     beats_s: Floats
     features: Floats
     af_log_odds: float
+    voter_rows: NDArray[np.float16]
 
 
 def beat_case(strip: Strip, detector: Network) -> BeatCase | None:
@@ -76,6 +78,7 @@ def case(strip: Strip, readers: Readers) -> Case | None:
         beats_s=seen.rhythm.beats_s,
         features=features,
         af_log_odds=af_log_odds,
+        voter_rows=voter_input(seen).astype(np.float16),
     )
 
 

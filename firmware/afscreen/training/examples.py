@@ -15,6 +15,8 @@ from afscreen_gateware.common.arrays import Floats
 MIN_BEATS = 12
 # Above this `unevenness`, a window without AF could be mistaken for it.
 UNEVEN = 0.06
+# An interval under this share of the usual one ends in an extra beat.
+EARLY = 0.8
 # Unaudited labels need the interval network's log odds on their side of these: some episodes
 # are flutter, and some records without an episode have short runs of AF.
 MIN_AF_LOG_ODDS = 1.0

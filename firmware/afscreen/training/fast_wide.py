@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
@@ -14,11 +14,13 @@ from afscreen.analysis.fast_wide import FRAME_STEP, SUSTAINED_S, WAVE_STEP, fast
 from afscreen.analysis.network import Network, Singles
 from afscreen.evaluation.reference import Label
 from afscreen.evaluation.rhythms import RhythmGroup
-from afscreen.training import augment, layers, timings
+from afscreen.training import augment, layers, scripts
 from afscreen.training.augment import Noise, log_uniform
+from afscreen.training.backgrounds import drift, periodic_waves, wandering_cycles
+from afscreen.training.bank import BeatBank
 from afscreen.training.laid_strips import no_heart, strip_on
-from afscreen.training.laying import BeatBank, drift, periodic_waves, wandering_cycles
 from afscreen.training.sources import Clip, Holter, Sources
+from afscreen.training.timings import Timing
 from afscreen_gateware.common.arrays import Floats
 
 BATCH = 64
@@ -46,29 +48,33 @@ class Pool:
 def pools(sources: Sources, bank: BeatBank, strips: int, rng: Generator) -> Iterator[Pool]:
     """About `strips` inputs in all. A kind of which the sources have none is left out."""
     noise = sources.noise
-    narrow = BeatBank([heart for heart in bank.hearts if not heart.beat.wide], bank.ventricular)
+    narrow = replace(bank, hearts=[heart for heart in bank.hearts if not heart.beat.wide])
     runs, plain = _holter_windows([*sources.holters, *sources.ventricular])
     noisy = [clip for clip in sources.handheld if clip.label is Label.NOISY]
     others = [clip for clip in sources.handheld if clip.label is not Label.NOISY]
 
-    def laid(beats: BeatBank, *scripts: Callable[[Generator], timings.Timing]) -> Draw:
-        return lambda: strip_on(scripts[rng.integers(len(scripts))](rng), beats, noise, rng).ecg_mv
+    def laid(beats: BeatBank, *rhythms: Callable[[Generator], Timing]) -> Draw:
+        def draw() -> Floats:
+            timing = rhythms[rng.integers(len(rhythms))](rng).part(1.2 * STRIP_S + 3, rng)
+            return strip_on(timing, beats, noise, rng).ecg_mv
+
+        return draw
 
     def real(patients: list[list[Floats]], stretch: float) -> Draw | None:
         return (lambda: _real(patients, stretch, noise, rng)) if patients else None
 
     clips = real(_leads(others), 1.1)
-    fast = timings.flutter, timings.junctional, timings.fibrillation, timings.sinus
+    fast = scripts.flutter, scripts.junctional, scripts.fibrillation, scripts.sinus
     kinds: list[tuple[bool, float, Draw | None]] = [
         (True, 0.13, real(runs, 1.3)),
-        (True, 0.17, laid(bank, timings.ventricular_tachycardia)),
+        (True, 0.17, laid(bank, scripts.ventricular_tachycardia)),
         (True, 0.04, lambda: _ventricular_flutter(noise, rng)),
         (False, 0.14, clips),
         (False, 0.12, real(_leads(noisy), 1.15)),
         (False, 0.09, real(_leads([*sources.resting, *sources.af_minutes]), 1.1)),
         (False, 0.08, real(plain, 1.08)),
         (False, 0.08, laid(narrow, *fast)),
-        (False, 0.04, laid(bank, timings.extra_beats, timings.partly_paced)),
+        (False, 0.04, laid(bank, scripts.extra_beats, scripts.partly_paced)),
         (False, 0.03, lambda: no_heart(noise, rng).ecg_mv),
         (False, 0.04, lambda: noise.draw(_STRIP, rng) * log_uniform(rng, 0.05, 0.7)),
         (False, 0.04, clips and (lambda: _shaken(clips(), noise, rng))),

@@ -1,6 +1,6 @@
-"""Real beats, cut out of resting 12-lead ECGs so that they can be laid on any timing."""
+"""Real beats, and what lies between them, cut out of ECGs to be laid on any timing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -9,11 +9,10 @@ from afscreen.analysis.beats import find_beats
 from afscreen.analysis.conditioning import FS, condition
 from afscreen.analysis.dominant import WIDE_QRS, DominantShapes
 from afscreen.analysis.network import Network
-from afscreen.analysis.result import BeatKind
+from afscreen.analysis.pwave.beat_table import detrended
 from afscreen.analysis.samples import median
 from afscreen.analysis.shape import span, unit_rows
-from afscreen.evaluation.resting import Resting
-from afscreen.evaluation.rhythms import RhythmGroup
+from afscreen.training.augment import stretched
 from afscreen_gateware.common.arrays import Floats, Indices, Mask
 
 # At shorter intervals the T wave runs into the next P wave, and the two can't be cut apart.
@@ -21,8 +20,14 @@ MIN_RR_S = 0.68
 # The QRS complex is where the leads together move at this share of their fastest.
 QRS_SLOPE_SHARE = 0.1
 WIDE_QRS_S = 0.15
+#: A usual QRS complex is over this many samples after its tip.
+QRS_END = round(0.07 * FS)
 # A beat whose twelve leads correlate less than this with the usual beat's is not conducted.
 OTHER_ORIGIN = 0.75
+# The trace between beats starts this long after one, and stops short of the next one's P wave, or
+# in AF of its QRS complex. With less of it than the last figure, it would be seen to repeat.
+AFTER_QRS_S, BEFORE_P_S, BEFORE_QRS_S, MIN_BETWEEN_S = 0.1, 0.32, 0.07, 2.5
+_FADE = round(0.016 * FS)
 _AROUND = span(-400, 600)
 _CENTRE = -_AROUND[0]
 
@@ -50,6 +55,24 @@ class Heart:
     p_waves_mv: Floats
     beat: Complex
 
+    def widened(self, factor: float) -> "Heart":
+        """As a bundle branch block would make it: a longer QRS complex, and a taller T wave."""
+        beat, end = self.beat, self.beat.tip + QRS_END
+        qrs_mv = np.array([stretched(mv[: end + 1], factor) for mv in beat.leads_mv])
+        t_waves_mv = beat.leads_mv[:, end:]
+        leads_mv = np.hstack([qrs_mv, t_waves_mv + (factor - 1) * _levelled(t_waves_mv)])
+        return replace(self, beat=Complex(leads_mv, round(beat.tip * factor), beat.rr_s, wide=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """What is left between the beats when their own waves are taken away: noise, and in AF the
+    fibrillatory waves. `qrs_mv` is the usual QRS complex, to give it a scale."""
+
+    patient: str
+    leads_mv: Floats
+    qrs_mv: Floats
+
 
 @dataclass(frozen=True, eq=False)
 class AllLeads:
@@ -74,15 +97,11 @@ class AllLeads:
         rows = unit_rows(np.hstack(list(complexes)))
         return cls(clean_mv, shapes.beats, rows @ unit_rows(median(rows[shapes.members])))
 
-    def heart(self, patient: str, noted: Resting) -> Heart | None:
-        """None unless there are P waves that stand clear of the T waves."""
+    def heart(self, patient: str) -> Heart | None:
+        """Of a rhythm that has P waves. None unless they stand clear of the T waves."""
         rr_s = float(median(np.diff(self.beats))) / FS
         usual = self._around(self.likeness > 0.95)
-        if (
-            noted.rhythm in (RhythmGroup.AF, RhythmGroup.FLUTTER)
-            or rr_s < MIN_RR_S
-            or len(usual) < 4
-        ):
+        if rr_s < MIN_RR_S or len(usual) < 4:
             return None
         beat_mv = median(usual)
         beat = _complex(beat_mv, min(0.56, rr_s - 0.28), rr_s)
@@ -90,14 +109,32 @@ class AllLeads:
         start = max(onset - round(0.28 * FS), _CENTRE - round((rr_s - 0.44) * FS), 0)
         return Heart(patient, _levelled(beat_mv[:, start : onset + 1]), beat)
 
-    def ventricular_beats(self, noted: Resting) -> list[Complex]:
-        """Up to two, from an ECG in which a cardiologist saw some."""
-        if noted.extra_beats != {BeatKind.VENTRICULAR}:
-            return []
-        found = [
-            _complex(beat_mv, 0.48, 0.8) for beat_mv in self._around(self.likeness < OTHER_ORIGIN)
+    def ventricular_beats(self, patient: str) -> list[Heart]:
+        """Up to two, from an ECG in which a cardiologist saw some. They have no P wave."""
+        return [
+            Heart(patient, beat_mv[:, :0], _complex(beat_mv, 0.48, 0.8))
+            for beat_mv in self._around(self.likeness < OTHER_ORIGIN)[:2]
         ]
-        return found[:2]
+
+    def background(self, patient: str, in_af: bool) -> Background | None:
+        """None if too little lies between beats of the usual shape."""
+        usual = self.likeness > 0.9
+        pairs = np.flatnonzero(usual[:-1] & usual[1:])
+        starts = self.beats[pairs] + round(AFTER_QRS_S * FS)
+        stops = self.beats[pairs + 1] - round((BEFORE_QRS_S if in_af else BEFORE_P_S) * FS)
+        pieces = [self.clean_mv[:, a:b] for a, b in zip(starts, stops, strict=True) if b - a > 20]
+        lengths = np.sort([piece.shape[1] for piece in pieces])
+        if len(pieces) < 5 or lengths.sum() < MIN_BETWEEN_S * FS:
+            return None
+        # The T wave is the mean of the pieces, as far as five of them reach.
+        reach = lengths[-5]
+        sums, counts = np.zeros((len(self.clean_mv), reach)), np.zeros(reach)
+        for piece in pieces:
+            sums[:, : piece.shape[1]] += piece[:, :reach]
+            counts[: piece.shape[1]] += 1
+        left = [_faded(p[:, :reach] - (sums / counts)[:, : p.shape[1]]) for p in pieces]
+        qrs_mv = self.clean_mv.take(self.beats[usual, None] + WIDE_QRS, axis=1, mode="clip")
+        return Background(patient, np.hstack(left), qrs_mv.mean(axis=1))
 
     def _around(self, chosen: Mask) -> Floats:
         """The leads around each chosen beat that is not cut off by an end of the record."""
@@ -120,6 +157,12 @@ def _complex(beat_mv: Floats, length_s: float, rr_s: float) -> Complex:
     before, after = int(still[reach::-1].argmax()), int(still[reach:].argmax())
     leads_mv = _levelled(beat_mv[:, _CENTRE - before : _CENTRE + round(length_s * FS)])
     return Complex(leads_mv, before, rr_s, wide=(before + after) / FS > WIDE_QRS_S)
+
+
+def _faded(waves_mv: Floats) -> Floats:
+    """Less its slope, and brought to zero at both ends so that it can be joined to another."""
+    from_end = np.minimum(np.arange(waves_mv.shape[1]), np.arange(waves_mv.shape[1])[::-1])
+    return detrended(waves_mv) * np.minimum((from_end + 0.5) / _FADE, 1)
 
 
 def _levelled(waves_mv: Floats) -> Floats:

@@ -10,18 +10,21 @@ from numpy.random import Generator
 from afscreen.analysis.conditioning import FS
 from afscreen.analysis.model import Answer
 from afscreen.analysis.result import SCREEN_S
-from afscreen.training import augment, timings
+from afscreen.training import augment, scripts
 from afscreen.training.augment import Noise, log_uniform
-from afscreen.training.laying import BeatBank, lay
-from afscreen.training.strips import NO_AF, Beat, Recorder, Strip
-from afscreen.training.timings import Atria, Origin, RealTimings, Timing
+from afscreen.training.bank import BeatBank
+from afscreen.training.laying import lay
+from afscreen.training.real_timings import Kind, RealTimings
+from afscreen.training.strips import NO_AF, SHORT_S, Beat, Recorder, Strip
+from afscreen.training.timings import Origin, Timing
 
-# More than real records get, since these start with no noise at all.
 SEVERITY = 0.1
-SHORT_SHARE = 0.35
-NO_HEART_SHARE = 0.03
-# AF and flutter with ventricular beats are still AF and flutter.
-VENTRICULAR_SHARE = 0.25
+# The rest have only the noise that real ECGs have between their beats.
+SPOILED_SHARE = 0.6
+SHORT_SHARE = 0.5
+NO_HEART_SHARE = 0.02
+# AF and flutter with ventricular or paced beats are still AF and flutter.
+VENTRICULAR_SHARE, PACED_SHARE = 0.25, 0.04
 # From this rate on, a regular rhythm with no P waves can't be told from flutter in one lead.
 LIKE_FLUTTER_BPM = 120
 
@@ -29,34 +32,29 @@ _KINDS = {Origin.ATRIAL: Beat.ATRIAL, Origin.VENTRICULAR: Beat.VENTRICULAR}
 
 
 def laid_strip(bank: BeatBank, real: RealTimings, noise: Noise, rng: Generator) -> Strip:
-    """One of the rhythms that are mistaken for AF, or AF itself, or no rhythm at all."""
+    """A screen of one of the rhythms that are mistaken for AF, or of AF, or of no rhythm at all."""
+    length_s = rng.choice(SHORT_S) if rng.random() < SHORT_SHARE else SCREEN_S
     if rng.random() < NO_HEART_SHARE:
         strip = no_heart(noise, rng)
     else:
-        strip = strip_on(_draw_timing(real, rng), bank, noise, rng)
-    return strip.shortened(rng) if rng.random() < SHORT_SHARE else strip
+        strip = strip_on(draw_timing(real, rng).part(1.2 * length_s + 3, rng), bank, noise, rng)
+    return replace(strip, ecg_mv=strip.ecg_mv[: round(length_s * FS)])
 
 
 def strip_on(timing: Timing, bank: BeatBank, noise: Noise, rng: Generator) -> Strip:
-    heart = bank.heart(rng)
-    ecg_mv = lay(timing, heart, bank, rng)
-    # No recording is without the noise of skin and amplifier.
-    floor = augment.usual_height_mv(ecg_mv) * log_uniform(rng, 0.002, 0.02)
-    ecg_mv += floor * noise.draw(len(ecg_mv), rng) + floor / 2 * rng.standard_normal(len(ecg_mv))
-    beats = timing.origins != Origin.BLOCKED
-    start = int(rng.integers(FS, 3 * FS))
+    """It starts at some time in the timing's first second."""
+    bank = bank.one_fold(rng)
+    heart, beats, start = bank.heart(rng), timing.conducted, int(rng.integers(FS))
     strip = Strip(
-        ecg_mv[start : start + round(1.05 * SCREEN_S * FS)],
+        lay(timing, heart, bank, noise, rng)[start:],
         heart.patient,
         Recorder.LAID,
         _answers(timing),
         otherwise=Beat.FALSE,
-        beats_s=timing.times_s[beats] - start / FS,
-        kinds=np.array(
-            [int(_KINDS.get(origin, Beat.NORMAL)) for origin in timing.origins[beats].tolist()]
-        ),
+        beats_s=beats.times_s - start / FS,
+        kinds=np.array([int(_KINDS.get(origin, Beat.NORMAL)) for origin in beats.origins.tolist()]),
     )
-    return strip.spoiled(noise, SEVERITY, rng)
+    return strip.spoiled(noise, SEVERITY, rng) if rng.random() < SPOILED_SHARE else strip
 
 
 def no_heart(noise: Noise, rng: Generator) -> Strip:
@@ -90,32 +88,41 @@ def heartless_strip(noise: Noise, rng: Generator) -> Strip:
     return strip.shortened(rng) if rng.random() < SHORT_SHARE else strip
 
 
-def _draw_timing(real: RealTimings, rng: Generator) -> Timing:
+def draw_timing(real: RealTimings, rng: Generator) -> Timing:
+    """A rhythm that stays the same throughout."""
     shares: list[tuple[float, Callable[[Generator], Timing]]] = [
-        (0.2, partial(real.draw, "af")),
-        (0.03, timings.fibrillation),
-        (0.08, timings.flutter),
-        (0.15, partial(real.draw, "atrial")),
-        (0.09, partial(real.draw, "ventricular")),
-        (0.05, partial(real.draw, "uneven")),
-        (0.03, partial(real.draw, "steady")),
-        (0.14, timings.extra_beats),
-        (0.06, timings.sick_sinus),
-        (0.07, timings.sinus),
-        (0.03, timings.heart_block),
-        (0.045, timings.partly_paced),
-        (0.015, timings.junctional),
-        (0.01, timings.ventricular_tachycardia),
+        (0.23, partial(real.draw, Kind.AF)),
+        (0.035, scripts.fibrillation),
+        (0.005, scripts.fibrillation_with_block),
+        (0.07, scripts.flutter),
+        (0.15, partial(real.draw, Kind.ATRIAL)),
+        (0.06, partial(real.draw, Kind.VENTRICULAR)),
+        (0.05, partial(real.draw, Kind.UNEVEN)),
+        (0.02, partial(real.draw, Kind.STEADY)),
+        (0.13, scripts.extra_beats),
+        (0.025, scripts.atrial_runs),
+        (0.05, scripts.sick_sinus),
+        (0.06, scripts.sinus),
+        (0.025, scripts.wandering),
+        (0.02, scripts.heart_block),
+        (0.01, scripts.wenckebach),
+        (0.035, scripts.partly_paced),
+        (0.015, scripts.junctional),
+        (0.01, scripts.ventricular_tachycardia),
     ]
     timing = shares[rng.choice(len(shares), p=[share for share, _ in shares])][1](rng)
-    if timing.atria is not Atria.BEAT and rng.random() < VENTRICULAR_SHARE:
-        return timings.with_ventricular_beats(timing, rng)
+    if (timing.in_af.all() or timing.flutter_s) and rng.random() < VENTRICULAR_SHARE:
+        timing = scripts.with_ventricular_beats(timing, rng)
+    if timing.in_af.all() and rng.random() < PACED_SHARE:
+        timing = scripts.with_pacemaker(timing, rng)
     return timing
 
 
 def _answers(timing: Timing) -> tuple[Answer, ...]:
-    if timing.atria is not Atria.BEAT:
-        return (Answer.AF if timing.atria is Atria.FIBRILLATE else Answer.FLUTTER,)
+    if timing.in_af.any():
+        return (Answer.AF,) if timing.in_af.all() else (Answer.AF, Answer.OTHER)
+    if timing.flutter_s:
+        return (Answer.FLUTTER,)
     if (timing.origins == Origin.JUNCTIONAL).all() and 60 / timing.rr_s > LIKE_FLUTTER_BPM:
         return Answer.OTHER, Answer.FLUTTER
     return NO_AF if (timing.origins == Origin.SINUS).mean() > 0.85 else (Answer.OTHER,)

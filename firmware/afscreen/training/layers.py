@@ -16,6 +16,7 @@ from afscreen.analysis.network import Network, Singles
 from afscreen_gateware.common.arrays import Floats
 
 BATCH = 32
+TOP_RATE = 5e-3
 
 Tick = Callable[[], None]
 
@@ -74,7 +75,6 @@ def fit(
     steps: int,
     seed: int,
     tick: Tick,
-    top_rate: float = 5e-3,
 ) -> nn.Module:
     """Train for a fixed number of steps on one thread, so that a seed gives one result."""
     torch.set_num_threads(1)
@@ -82,7 +82,7 @@ def fit(
     model = build().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, top_rate, total_steps=steps, pct_start=0.12
+        optimiser, TOP_RATE, total_steps=steps, pct_start=0.12
     )
     native_bf16 = torch.cpu._is_avx512_bf16_supported()  # Emulated, it is far slower than float32.
     for _ in range(steps):

@@ -14,28 +14,29 @@ from pathlib import Path
 import msgspec
 import numpy as np
 from rich.progress import Progress
-from torch import nn
 
 from afscreen.analysis.model import FORMAT, Fold, Manifest, Model, shipped_model
 from afscreen.analysis.network import Network
-from afscreen.evaluation.splits import FOLDS
+from afscreen.evaluation.splits import FOLDS, fold_of
 from afscreen.system.files import write_atomically
 from afscreen.training import layers
 from afscreen.training.calibration import calibrate
 from afscreen.training.cases import BeatCase, Readers
 from afscreen.training.detector import train_detector
+from afscreen.training.episodes.fitting import SCREEN_BEATS, train_on_beats
+from afscreen.training.episodes.lessons import lessons_of
 from afscreen.training.fast_wide import pools, train_fast_wide
 from afscreen.training.intervals import train_intervals
 from afscreen.training.material import Material
 from afscreen.training.qrs import marked_beats, train_qrs
 from afscreen.training.sources import Sources
 from afscreen.training.stacking import Table
-from afscreen.training.typer import pretrain_typer, train_typer
+from afscreen.training.typer import train_typer
 
 DETECTOR_STEPS = 7500
 INTERVAL_STEPS = 2500
-TYPER_FIRST_STEPS = 3000
-TYPER_FOLD_STEPS = 5000
+TYPER_STEPS = 10_000
+VOTER_STEPS = 7500
 QRS_STEPS = 1500
 FAST_WIDE_STRIPS = 12_000
 FAST_WIDE_STEPS = 1500
@@ -83,14 +84,24 @@ class Run:
             write_atomically(kept, network.onnx)
         return network
 
+    def for_each_fold(
+        self, name: str, steps: int, fit: Callable[[int, int, int, layers.Tick], Network]
+    ) -> list[Network]:
+        """`fit` is told first which fold to leave out."""
+        return [
+            self.network(f"{name}-{fold}", steps, self.seed * FOLDS + fold, partial(fit, fold))
+            for fold in range(FOLDS)
+        ]
+
 
 def train(run: Run) -> Model:
     """Fit a model. A network stays as shipped if no folder suits it."""
     readers = _readers(run)
     material = Material(run.sources, readers, run.seed, run.effort, run.progress)
-    typers = fit_typers(run, material)
+    typers, voters = fit_typers(run, material), fit_voters(run, material)
     qrs, fast_wide = fit_qrs(run, material), fit_fast_wide(run, material)
-    table = Table.of([*material.real_cases, *material.shared_cases, *material.tree_cases], typers)
+    cases = [*material.real_cases, *material.shared_cases, *material.tree_cases]
+    table = Table.of(cases, typers, voters)
     trees = [
         table.trees_without(fold, run.scaled(TREE_ROUNDS), run.seed * FOLDS + fold)
         for fold in run.progress.track(range(FOLDS), description="Growing trees")
@@ -110,7 +121,9 @@ def train(run: Run) -> Model:
         seen |= set(shipped.manifest.seen)
     manifest = Manifest(FORMAT, run.seed, FOLDS, long.blend, long.limits, sorted(seen), short)
     folds = tuple(map(Fold, typers, trees))
-    return Model(readers.detector, readers.intervals, qrs, fast_wide, folds, manifest)
+    return Model(
+        readers.detector, readers.intervals, qrs, fast_wide, folds, manifest, voters=tuple(voters)
+    )
 
 
 def save_model(model: Model, folder: Path) -> None:
@@ -128,6 +141,7 @@ def save_model(model: Model, folder: Path) -> None:
         )
         files[f"typer-{index}.onnx"] = fold.typer.onnx
         files[f"trees-{index}.npz"] = arrays.getvalue()
+    files |= {f"voter-{index}.onnx": voter.onnx for index, voter in enumerate(model.voters)}
     files["model.json"] = msgspec.json.encode(model.manifest) + b"\n"
     (folder / "model.json").unlink(missing_ok=True)
     for name, content in files.items():
@@ -138,25 +152,30 @@ def fit_typers(run: Run, material: Material) -> list[Network]:
     if not (material.bank.hearts and run.sources.rhythms):
         return [fold.typer for fold in shipped_model().folds]
 
-    @cache
-    def start() -> nn.Module:
-        steps = run.scaled(TYPER_FIRST_STEPS)
-        laid = [*material.laid_cases, *material.shared_cases]
-        return pretrain_typer(laid, steps, run.seed, run.tick("typer", steps))
-
     def fit(fold: int, steps: int, seed: int, tick: layers.Tick) -> Network:
         cases: list[BeatCase] = [
             *material.laid_cases,
             *material.shared_cases,
             *material.real_cases,
             *material.varied_cases,
+            # Again, or the spoiled and shortened copies would far outnumber them.
+            *(case for case in material.real_cases if case.as_recorded),
         ]
-        return train_typer(start(), [c for c in cases if c.fold != fold], steps, seed, tick)
+        return train_typer([case for case in cases if case.fold != fold], steps, seed, tick)
 
-    return [
-        run.network(f"typer-{fold}", TYPER_FOLD_STEPS, run.seed * FOLDS + fold, partial(fit, fold))
-        for fold in range(FOLDS)
-    ]
+    return run.for_each_fold("typer", TYPER_STEPS, fit)
+
+
+def fit_voters(run: Run, material: Material) -> list[Network]:
+    if not (material.bank.hearts and run.sources.rhythms):
+        return list(shipped_model().voters)
+    lessons = cache(lambda: lessons_of(material))
+
+    def fit(fold: int, steps: int, seed: int, tick: layers.Tick) -> Network:
+        kept = [lesson for lesson in lessons() if fold_of(lesson.patient) != fold]
+        return train_on_beats(kept, material.timings, SCREEN_BEATS, steps, seed, tick)
+
+    return run.for_each_fold("voter", VOTER_STEPS, fit)
 
 
 def fit_qrs(run: Run, material: Material) -> Network:

@@ -16,25 +16,24 @@ from afscreen.evaluation.annotations import EXTRA_SYMBOLS
 from afscreen.evaluation.reference import Label
 from afscreen.evaluation.resting import Resting
 from afscreen.evaluation.rhythms import RhythmGroup
-from afscreen.training.augment import Noise, drowned
+from afscreen.training.augment import Noise, drowned, some_lead
 from afscreen.training.cases import Readers
-from afscreen.training.examples import MIN_AF_LOG_ODDS, believed_windows, uneven_picks
+from afscreen.training.examples import EARLY, MIN_AF_LOG_ODDS, believed_windows, uneven_picks
 from afscreen.training.hearts import OTHER_ORIGIN, AllLeads
 from afscreen.training.sources import Clip, Holter
 from afscreen.training.strips import NO_AF, SEVERITY, Beat, Recorder, Strip
 from afscreen_gateware.common.arrays import Indices
 
 # Besides the device's lead. ECGs with AF, flutter or extra beats are few, and give more.
-OTHER_LEADS, OTHER_LEADS_IF_RARE = 2, 7
+OTHER_LEADS, OTHER_LEADS_IF_RARE = 3, 10
 # The share of the handheld records that is used again, spoiled or cut short.
 AGAIN_SHARES = {Label.AF: 1, Label.NORMAL: 0.3, Label.OTHER: 0.6, Label.NOISY: 1}
 # The share that is used again, drowned in noise.
 DROWNED_SHARE = 0.04
 # Windows without AF from a record whose beats nobody typed.
 UNAUDITED_WINDOWS = 20
-# In an ECG that may have atrial extra beats, an interval under the first share of the usual one
-# ends in such a beat, and one over the second does not.
-EARLY, ON_TIME = 0.8, 0.95
+# An interval over this share of the usual one does not end in an extra beat.
+ON_TIME = 0.95
 
 _ANSWERS = dict(zip(Label, Answer, strict=False))
 _IN_AF = Beat.NORMAL | Beat.VENTRICULAR | Beat.FALSE
@@ -99,9 +98,8 @@ def resting_strips(
     )
     yield from (strip, strip.spoiled(noise, SEVERITY, rng))
     rare = noted.rhythm is not RhythmGroup.SINUS
-    for lead_mv in rng.permutation(clip.leads_mv[1:])[
-        : OTHER_LEADS_IF_RARE if rare else OTHER_LEADS
-    ]:
+    for _ in range(OTHER_LEADS_IF_RARE if rare else OTHER_LEADS):
+        lead_mv = some_lead(len(clip.leads_mv), rng) @ clip.leads_mv
         other = replace(strip, ecg_mv=lead_mv, as_recorded=False)
         yield other.spoiled(noise, SEVERITY, rng) if rng.random() < 0.3 else other
 
@@ -134,9 +132,10 @@ def holter_strips(
                 kinds=kinds,
             )
             yield strip
-            if rng.random() < 0.3:
-                yield strip.shortened(rng)
-            elif instructive:
+            if instructive or rng.random() < 0.3:
+                mixed = replace(strip, ecg_mv=some_lead(len(leads_mv), rng) @ leads_mv)
+                yield replace(mixed, as_recorded=False).shortened(rng)
+            if instructive and rng.random() < 0.5:
                 yield strip.spoiled(noise, SEVERITY, rng)
 
 

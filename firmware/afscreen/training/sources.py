@@ -96,12 +96,18 @@ class Sources:
 
 
 def read_sources(
-    folders: Iterable[Path], track: Callable[[list[Path]], Iterable[Path]] = iter
+    folders: Iterable[Path],
+    track: Callable[[list[Path]], Iterable[Path]] = iter,
+    every_rhythm: bool = True,
 ) -> Sources:
-    """The order in which the folders are given makes no difference."""
+    """The order in which the folders are given makes no difference.
+
+    The screen can't be measured on labels with no signal, so it learns from all of those. Without
+    `every_rhythm`, some are held out like any other patient.
+    """
     sources = Sources()
     for folder in track(sorted({f.resolve() for f in folders}, key=lambda f: (f.name, f))):
-        _add_folder(folder, sources)
+        _add_folder(folder, sources, every_rhythm)
     sources.seen |= {record.fingerprint for record in sources.clips}
     sources.seen |= {each.record.fingerprint for each in [*sources.resting, *sources.af_minutes]}
     sources.seen |= {each.record.fingerprint for each in [*sources.holters, *sources.ventricular]}
@@ -109,7 +115,7 @@ def read_sources(
     return sources
 
 
-def _add_folder(folder: Path, sources: Sources) -> None:
+def _add_folder(folder: Path, sources: Sources, every_rhythm: bool) -> None:
     if not folder.is_dir():
         raise AfscreenError(f"{folder} is not a folder")
     records = sorted(path.with_suffix("") for path in folder.glob("*.hea"))
@@ -124,8 +130,10 @@ def _add_folder(folder: Path, sources: Sources) -> None:
         sources.noise = read_noise(folder)
         sources.seen |= _fingerprints(folder / name for name in NOISE_RECORDS)
     elif annotated and not any(map(signal_file, annotated)):
-        sources.rhythms += map(read_annotations, annotated)
-        sources.seen |= {fingerprint(Path(f"{record}.atr")) for record in annotated}
+        share = 0 if every_rhythm else splits.HOLTER_HELD_OUT_SHARE
+        kept = [record for record in annotated if not splits.is_held_out(record.name, share)]
+        sources.rhythms += map(read_annotations, kept)
+        sources.seen |= {fingerprint(Path(f"{record}.atr")) for record in kept}
     elif delineated := delineated_records(folder):
         sources.beats.append([_delineated(record) for record in delineated])
         sources.delineated += [each for each in delineated if not splits.is_held_out(each.name)]

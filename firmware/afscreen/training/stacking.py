@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afscreen.analysis.beat_typing import run_typers
+from afscreen.analysis.beat_votes import votes
 from afscreen.analysis.model import Answer, opinions, tree_input
 from afscreen.analysis.network import Network, log_chances
 from afscreen.analysis.trees import Trees
@@ -21,28 +22,33 @@ OTHER_WEIGHT = 0.35
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A row for each case. `rows` are the trees' inputs, and `typer` its log probabilities."""
+    """A row for each case. `rows` are the trees' inputs, `typer` the typing network's log
+    probabilities, and `voted` the voter's `votes`."""
 
     cases: Sequence[Case]
     rows: Floats
     typer: Floats
+    voted: Floats
     allowed: Mask
     weights: Floats
     folds: Indices
 
     @classmethod
-    def of(cls, cases: Sequence[Case], typers: Sequence[Network]) -> "Table":
+    def of(
+        cls, cases: Sequence[Case], typers: Sequence[Network], voters: Sequence[Network]
+    ) -> "Table":
         folds = [case.fold for case in cases]
-        rows, typer = [], []
+        rows, typer, voted = [], [], []
         for case, fold in zip(cases, folds, strict=True):
             beats, rhythm = run_typers([typers[fold]], case.rows.T.astype(np.float32))
-            rows.append(tree_input(case.features, beats, case.beats_s))
+            voted.append(votes([voters[fold]], case.voter_rows.astype(np.float64)))
+            rows.append(tree_input(case.features, beats, case.beats_s, voted[-1]))
             typer.append(rhythm)
         allowed = [[answer in case.answers for answer in Answer] for case in cases]
         weights = [
             AS_RECORDED_WEIGHTS[c.recorder] if c.as_recorded else OTHER_WEIGHT for c in cases
         ]
-        return cls(cases, *map(np.array, (rows, typer, allowed, weights, folds)))
+        return cls(cases, *map(np.array, (rows, typer, voted, allowed, weights, folds)))
 
     def trees_without(self, fold: int, rounds: int, seed: int) -> Trees:
         """Trees need one answer each, so where a case allows two, the typing network picks."""
@@ -54,9 +60,9 @@ class Table:
         """What the blend hears of each case, given the trees that leave out each fold."""
         return np.array(
             [
-                opinions(typer, log_chances(trees[fold].scores(row)), case.af_log_odds)
-                for case, fold, row, typer in zip(
-                    self.cases, self.folds, self.rows, self.typer, strict=True
+                opinions(typer, log_chances(trees[fold].scores(row)), case.af_log_odds, voted)
+                for case, fold, row, typer, voted in zip(
+                    self.cases, self.folds, self.rows, self.typer, self.voted, strict=True
                 )
             ]
         )

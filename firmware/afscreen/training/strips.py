@@ -66,8 +66,11 @@ class Strip:
             ecg_mv = augment.with_tall_t_waves(ecg_mv, beats_s, rng)
         if rng.random() < 0.1:
             ecg_mv = augment.with_pops(ecg_mv, rng)
-        # The rate is part of what makes a rhythm normal or flutter, but not of what makes it AF.
-        most = 1.25 if self.answers == (Answer.AF,) else 1.05
+        # The rate is part of what makes a rhythm normal or flutter. If only AF were stretched far,
+        # stretched waves would become a sign of it.
+        answers, most = self.answers, 1.05
+        if Answer.FLUTTER not in answers and rng.random() < 0.5:
+            answers, most = NO_AF if set(answers) < set(NO_AF) else answers, 1.22
         factor = log_uniform(rng, 1 / most, most)
         ecg_mv = augment.spoiled(augment.stretched(ecg_mv, factor), noise, severity, rng)
         if rng.random() < 0.08:  # Tall enough to lose its tips at the device's rails.
@@ -77,6 +80,7 @@ class Strip:
         return replace(
             self,
             ecg_mv=ecg_mv,
+            answers=answers,
             as_recorded=False,
             otherwise=self.otherwise | Beat.FALSE,
             beats_s=self.beats_s * factor,

@@ -1,11 +1,10 @@
 """Training the network that types each beat and, from the beats, judges the rhythm.
 
-It first learns from laid strips, in which every beat's kind is known. A copy for each fold then
-goes on with real recordings, where often only the rhythm is.
+It first learns mostly from laid strips, in which every beat's kind is known, and then more from
+real recordings, where often only the rhythm is.
 """
 
-import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import torch
@@ -24,20 +23,15 @@ BATCH = 40
 CHANNELS = 64
 # The cases of a batch lie end to end, this far apart: the reach of the widest convolution.
 GAP = 3
-# Of each batch in the second stage.
-SHARES = {
-    Recorder.HANDHELD: 0.38,
-    Recorder.RESTING: 0.15,
-    Recorder.HOLTER: 0.17,
-    Recorder.LAID: 0.3,
-}
+# Laid strips' share of each batch in each quarter of the training, and how the rest is shared.
+LAID_SHARES = 0.9, 0.5, 0.3, 0.2
+REAL_SHARES = {Recorder.HANDHELD: 0.6, Recorder.RESTING: 0.19, Recorder.HOLTER: 0.21}
 # Among real recordings these are few, and they matter most.
 ANSWER_WEIGHTS: dict[tuple[Answer, ...], float] = {(Answer.AF,): 1.3, (Answer.FLUTTER,): 2.0}
 # A case has tens of beats and one rhythm, but most beats are plain.
 BEAT_WEIGHT = 3.0
 # Some of the labels are wrong.
 SMOOTHING = 0.01
-SECOND_STAGE_RATE = 3e-3
 # The usual beat tells patients apart, so this share of the cases is shown without it.
 HIDDEN_SHARE = 0.25
 
@@ -81,36 +75,13 @@ class Typer(nn.Module):
         return torch.cat([self.beat(x), spread(self.rhythm(summary))], 1)
 
 
-def pretrain_typer(laid: Sequence[BeatCase], steps: int, seed: int, tick: layers.Tick) -> nn.Module:
-    loss = _loss(laid, np.ones(len(laid)), np.random.default_rng(seed))
-    return layers.fit(lambda: Typer(laid[0].rows.shape[1]), loss, steps, seed, tick)
-
-
-def train_typer(
-    start: nn.Module, cases: Sequence[BeatCase], steps: int, seed: int, tick: layers.Tick
-) -> Network:
-    recorders = [case.recorder for case in cases]
-    weights = np.array(
-        [1 if c.recorder is Recorder.LAID else ANSWER_WEIGHTS.get(c.answers, 1) for c in cases],
-        np.float64,
-    )
-    for recorder in set(recorders):
-        own = np.array([each is recorder for each in recorders])
-        weights[own] *= SHARES[recorder] / weights[own].sum()
-    loss = _loss(cases, weights, np.random.default_rng(seed))
-    model = layers.fit(
-        lambda: copy.deepcopy(start).train(), loss, steps, seed, tick, SECOND_STAGE_RATE
-    )
-    return layers.export(model, cases[0].rows.T.astype(np.float32))
-
-
-def _loss(
-    cases: Sequence[BeatCase], weights: Floats, rng: Generator
-) -> Callable[[nn.Module], Tensor]:
-    thresholds = np.cumsum(weights) / weights.sum()
+def train_typer(cases: Sequence[BeatCase], steps: int, seed: int, tick: layers.Tick) -> Network:
+    rng = np.random.default_rng(seed)
+    stages = [_thresholds(cases, share) for share in LAID_SHARES]
+    of_each_step = (stages[step * len(stages) // steps] for step in range(steps))
 
     def loss_of_batch(model: nn.Module) -> Tensor:
-        batch = [cases[pick] for pick in np.searchsorted(thresholds[:-1], rng.random(BATCH))]
+        batch = [cases[pick] for pick in np.searchsorted(next(of_each_step), rng.random(BATCH))]
         rows, owners, kinds = _packed(batch, rng)
         scores = model(rows, owners).float()[0, :, 0].T
         beat_allowed = (kinds[:, None] >> torch.arange(BEAT_OUTPUTS)) & 1 > 0
@@ -119,7 +90,22 @@ def _loss(
         beat_loss = layers.loss_among(scores[:, :BEAT_OUTPUTS], beat_allowed, SMOOTHING / 5)
         return BEAT_WEIGHT * beat_loss + layers.loss_among(rhythm_scores, allowed, SMOOTHING)
 
-    return loss_of_batch
+    model = layers.fit(lambda: Typer(cases[0].rows.shape[1]), loss_of_batch, steps, seed, tick)
+    return layers.export(model, cases[0].rows.T.astype(np.float32))
+
+
+def _thresholds(cases: Sequence[BeatCase], laid_share: float) -> Floats:
+    """Where a number from 0 to 1 passes from drawing one case to drawing the next."""
+    weights = np.array(
+        [1.0 if c.recorder is Recorder.LAID else ANSWER_WEIGHTS.get(c.answers, 1) for c in cases]
+    )
+    for recorder in Recorder:
+        own = np.array([case.recorder is recorder for case in cases])
+        if own.any():
+            laid = recorder is Recorder.LAID
+            share = laid_share if laid else (1 - laid_share) * REAL_SHARES[recorder]
+            weights[own] *= share / weights[own].sum()
+    return np.asarray(np.cumsum(weights)[:-1] / weights.sum())
 
 
 def _packed(batch: Sequence[BeatCase], rng: Generator) -> tuple[Tensor, Tensor, Tensor]:

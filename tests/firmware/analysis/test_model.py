@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from afscreen import AfscreenError, Finding, screen
-from afscreen.analysis.model import load_model
+from afscreen.analysis.model import FORMAT, load_model
 from afscreen.analysis.network import SHIPPED
 from tests.firmware.analysis.waves import af_ecg, sinus_ecg
 
@@ -40,9 +40,9 @@ def test_a_damaged_model_is_refused(tmp_path, name, kept):
 
 
 def test_a_model_in_another_format_is_refused(tmp_path):
-    manifest = (SHIPPED / "model.json").read_text().replace('"format":2', '"format":3')
+    manifest = (SHIPPED / "model.json").read_text().replace(f'"format":{FORMAT}', '"format":99')
     (tmp_path / "model.json").write_text(manifest)
-    with pytest.raises(AfscreenError, match="format 3"):
+    with pytest.raises(AfscreenError, match="format 99"):
         load_model(tmp_path)
 
 

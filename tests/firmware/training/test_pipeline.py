@@ -1,28 +1,12 @@
 """`afscreen train` from end to end, on a few synthetic records. It needs PyTorch."""
 
-import numpy as np
 import pytest
 
 from afscreen import screen
 from afscreen.analysis.model import load_model, shipped_model
-from tests.firmware.analysis.waves import af_ecg, fibrillating, sinus_ecg, steady
-from tests.firmware.evaluation import folders
+from tests.firmware.analysis.waves import af_ecg, sinus_ecg
 
 pytest.importorskip("torch", reason="needs the train extra")
-
-
-@pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    root = tmp_path_factory.mktemp("data")
-    folders.write_clips(root / "clips", "ANO" * 14)
-    folders.write_holter(root / "holters", "101")
-    folders.write_chapman(root / "resting", [("N", 70, "Male", "426783006")] * 5)
-    folders.write_ventricular(root / "ventricular", "420")
-    for name in "12":
-        folders.write_delineated(root / "delineated", name)
-    af, uneven = fibrillating(80, 360), np.cumsum(np.tile([0.6, 1], 225))
-    folders.write_rhythms(root / "rhythms", "day", {"AFIB": af, "N": steady(70, 360), "B": uneven})
-    return sorted(root.iterdir())
 
 
 def test_every_network_is_fitted_and_a_resumed_run_gives_the_same_model(cli, tmp_path, data):
@@ -36,7 +20,7 @@ def test_every_network_is_fitted_and_a_resumed_run_gives_the_same_model(cli, tmp
     assert (
         len(list((tmp_path / "work").iterdir()))
         == len(list((tmp_path / "first").glob("*.onnx")))
-        == 8
+        == 12
     )
     model = load_model(tmp_path / "first")
     assert not set(model.manifest.seen) & set(shipped_model().manifest.seen)

@@ -3,7 +3,7 @@ import pytest
 
 from afscreen import detect_beats
 from afscreen.analysis.model import Answer, shipped_model
-from afscreen.evaluation.folders import read_folder
+from afscreen.evaluation.folders import fingerprint, read_folder
 from afscreen.evaluation.outcomes import BeatCounts
 from afscreen.training.augment import Noise
 from afscreen.training.beat_examples import Beats, draw_strip
@@ -12,7 +12,13 @@ from afscreen.training.real_strips import af_minute_strips, holter_strips
 from afscreen.training.sources import Clip, read_sources
 from afscreen.training.strips import NO_AF, Recorder, Strip
 from tests.firmware.analysis.waves import af_ecg, ecg, fibrillating, sinus_ecg
-from tests.firmware.evaluation.folders import clip, write_clips, write_holter, write_record
+from tests.firmware.evaluation.folders import (
+    clip,
+    write_clips,
+    write_holter,
+    write_record,
+    write_rhythms,
+)
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +46,16 @@ def test_each_folder_is_recognised_and_no_held_out_patient_gets_in(folders):
     assert not held_out & sources.seen
     assert (len(sources.rhythms), [len(minutes) for minutes in sources.beats]) == (1, [2])
     assert [len(noise) for noise in sources.noise.recordings] == [5000] * 3
+
+
+def test_labels_with_no_signal_can_be_held_out_too(folders, tmp_path):
+    for name in ("101", "104"):  # The second is held out.
+        write_rhythms(tmp_path, name, {"AFIB": fibrillating(70, int(name))})
+    every, some = (
+        read_sources([folders / "clips", tmp_path], every_rhythm=each) for each in (True, False)
+    )
+    assert (len(every.rhythms), len(some.rhythms)) == (2, 1)
+    assert every.seen - some.seen == {fingerprint(tmp_path / "104.atr")}
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from afscreen.errors import AfscreenError
 from afscreen_gateware.common.arrays import Floats
 
 # Raise this whenever the files, the signs or the rules of `tracking` change.
-FORMAT = 1
+FORMAT = 2
 SHIPPED = Path(__file__).with_name("models")
 NETWORK_FILE, MANIFEST_FILE = "episodes.onnx", "episodes.json"
 
@@ -46,14 +46,18 @@ class EpisodeModel:
         return f"episodes-{FORMAT}-{hashlib.sha256(self.network.onnx).hexdigest()[:8]}"
 
     def log_odds(self, rr_s: Floats, waves: Floats) -> tuple[Floats, Floats]:
-        """For each beat, the log odds of AF against another rhythm, and of noise against both."""
-        not_af, af, noise = self.network(network_input(rr_s, waves))
-        return af - not_af, noise - np.logaddexp(af, not_af)
+        return log_odds_of(self.network(network_input(rr_s, waves)))
 
     def files(self) -> dict[str, bytes]:
         """What `load_model` reads, by file name."""
         manifest = msgspec.json.encode(_Manifest(FORMAT, sorted(self.seen)))
         return {NETWORK_FILE: self.network.onnx, MANIFEST_FILE: manifest + b"\n"}
+
+
+def log_odds_of(scores: Floats) -> tuple[Floats, Floats]:
+    """For each beat, the log odds of AF against another rhythm, and of noise against both."""
+    not_af, af, noise = scores
+    return af - not_af, noise - np.logaddexp(af, not_af)
 
 
 @cache

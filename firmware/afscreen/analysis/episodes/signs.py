@@ -17,9 +17,9 @@ from afscreen.analysis.pwave.beat_table import (
     mismatch_of,
     missing_samples,
 )
-from afscreen.analysis.samples import snippets
-from afscreen.analysis.shape import unit_rows
-from afscreen_gateware.common.arrays import Floats, Indices
+from afscreen.analysis.samples import median, snippets
+from afscreen.analysis.shape import TINY, unit_rows
+from afscreen_gateware.common.arrays import Floats, Indices, Mask
 
 # Where the trace is read, from the R wave. The P wave's stretch allows for a first-degree block.
 _QRS_S = np.arange(-0.08, 0.121, 0.008)
@@ -32,12 +32,9 @@ NEIGHBOURS = 4
 PATTERN_BEATS = 16
 _LAGS = (1, 2, 3, 4)
 
-#: The rows of `BeatSigns.waves`. The first belong to the beat; the rest, to its neighbours.
-MISMATCH_ROW = 0
-OWN_ROWS = slice(0, 8)
-OWN_P_ROWS = slice(4, 8)
+#: How many rows `BeatSigns.waves` has, and those that draw the P wave of a beat's neighbours.
+WAVE_ROWS = 51
 USUAL_P_ROWS = slice(10, 30)
-WAVE_ROWS = 31
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,24 +55,28 @@ class BeatSigns:
     @classmethod
     def of(cls, ecg_mv: Floats, fs: float) -> "BeatSigns":
         """Meant for about half a minute, in which the usual beat changes little."""
-        none = cls(np.empty(0), np.empty(0), np.empty(0), np.empty((WAVE_ROWS, 0)))
         missing = missing_samples(ecg_mv, fs)
         if missing.all():
-            return none
+            return _NONE
         ecg_mv = np.where(missing, np.nan, ecg_mv)
-        smooth_mv = without_mains(ecg_mv, fs)
         beats = find_beats(ecg_mv, fs, shipped_detector())
+        return cls.at(beats, ecg_mv, fs, missing)
+
+    @classmethod
+    def at(cls, beats: Indices, ecg_mv: Floats, fs: float, missing: Mask) -> "BeatSigns":
+        """Of beats that are already found. It is empty if they are too few or too small."""
         if len(beats) < 3:
-            return none
+            return _NONE
+        smooth_mv = without_mains(ecg_mv, fs)
         positions = _between_samples(smooth_mv, beats)
-        rr_s = np.diff(positions, prepend=np.nan) / fs
+        rr_s = np.append(np.nan, positions[1:] - positions[:-1]) / fs
         rr_s[1:][np.logical_or.reduceat(missing, beats)[:-1]] = np.nan
         complexes = detrended(_read_at(smooth_mv, positions, _QRS_S * fs))
         gaps = np.diff(beats)
         # The beats that end the longer intervals are, in bigeminy, the conducted ones.
-        usual = np.median(complexes[1:][gaps >= np.median(gaps)], axis=0)
+        usual = median(complexes[1:][gaps >= median(gaps)])
         if np.ptp(usual) < MIN_QRS_MV:
-            return none
+            return _NONE
         scale = np.ptp(usual) * (1 if usual.max() >= -usual.min() else -1)
         mismatch = mismatch_of(complexes, usual)
         clutter = clutter_between(smooth_mv, beats, fs)
@@ -89,6 +90,9 @@ class BeatSigns:
             np.ones(len(beats)),
         ]
         return cls(positions / fs, rr_s, clutter, np.clip(waves, -5, 5))
+
+
+_NONE = BeatSigns(np.empty(0), np.empty(0), np.empty(0), np.empty((WAVE_ROWS, 0)))
 
 
 def network_input(rr_s: Floats, waves: Floats) -> Floats:
@@ -131,7 +135,7 @@ def _twin_likeness(complexes: Floats) -> Floats:
 
 
 def _atrial_signs(rows: Floats, rr_s: Floats, mismatch: Floats) -> list[Floats]:
-    """How like its neighbours' each beat's P wave is, and what the neighbours' looks like."""
+    """Each P wave's likeness to its neighbours', the shape of theirs, and how it differs."""
     numbers = np.arange(len(rows))
     ahead = numbers - numbers[:, None]
     # A beat of the usual shape after a long interval shows the atria best.
@@ -141,11 +145,15 @@ def _atrial_signs(rows: Floats, rr_s: Floats, mismatch: Floats) -> list[Floats]:
     def mean_of(chosen: Floats, waves: Floats) -> Floats:
         return np.asarray(chosen @ waves / (chosen.sum(axis=1, keepdims=True) + 1e-12))
 
+    # Every row below is detrended, so its mean is zero.
+    def lengths(waves: Floats) -> Floats:
+        return np.asarray(np.sqrt(np.vecdot(waves, waves)))
+
     def likeness(waves: Floats, others: Floats) -> Floats:
-        return np.asarray(2 * np.sum(unit_rows(waves) * unit_rows(others), axis=1))
+        return np.asarray(2 * np.vecdot(waves, others) / (lengths(waves) * lengths(others) + TINY))
 
     def size(waves: Floats) -> Floats:
-        return np.asarray(np.log(waves.std(axis=1) + 0.001) + 4)
+        return np.asarray(np.log(lengths(waves) / waves.shape[1] ** 0.5 + 0.001) + 4)
 
     whole, near = detrended(rows), detrended(rows[:, _NEAR_P])
     earlier, later = weights * (ahead < 0), weights * (ahead > 0)
@@ -158,4 +166,5 @@ def _atrial_signs(rows: Floats, rr_s: Floats, mismatch: Floats) -> list[Floats]:
         size(usual_near),
         size(usual_whole),
         *np.arcsinh(40 * usual_whole.T),
+        *np.arcsinh(40 * (whole - usual_whole).T),
     ]

@@ -13,8 +13,8 @@ NOISE_EVIDENCE = 10.0
 # The evidence that starts or ends an episode: ten plain intervals' worth.
 AF_EVIDENCE = 30.0
 # Added to each interval's log odds of AF, since the network learnt on more mimics of AF than a
-# recording has. Chosen on a quarter of the training patients that a trial network had not seen.
-AF_BIAS = 0.5
+# recording has. Chosen with trial networks, each on the half of the patients that it had not seen.
+AF_BIAS = 0.75
 # Evidence that has settled nothing in this many intervals is dropped, which bounds the wait.
 MAX_WAITING = 300
 # An episode runs on through unreadable signal of up to this length, if AF follows it.

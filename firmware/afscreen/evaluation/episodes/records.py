@@ -9,7 +9,6 @@ import numpy as np
 import wfdb
 
 from afscreen.errors import AfscreenError
-from afscreen.evaluation import splits
 from afscreen.evaluation.annotations import Annotations, read_annotations
 from afscreen.evaluation.folders import fingerprint, is_af_minutes, read_folder, signal_file
 from afscreen.recordings import Recording, read_recording
@@ -49,7 +48,6 @@ class LongRecord:
 
     parts: tuple[Path, ...]
     patient: str
-    held_out: bool
     changes: tuple[tuple[float, str], ...] = ()
 
     @property
@@ -63,9 +61,8 @@ class LongRecord:
 
     @property
     def fingerprint(self) -> str:
-        """Of the labels' file, or of the signal's where there is none."""
-        signal = signal_file(self.parts[0]) if self.changes else None
-        return fingerprint(signal or Path(f"{self.parts[0]}.atr"))
+        """Of the signal's file, or of the labels' where there is none."""
+        return fingerprint(signal_file(self.parts[0]) or Path(f"{self.parts[0]}.atr"))
 
     def recording(self, lead: str | None = None) -> Recording:
         parts = [read_recording(f"{part}.hea", lead=lead) for part in self.parts]
@@ -89,11 +86,7 @@ def _annotated(folder: Path) -> list[LongRecord]:
     paths = [path.with_suffix("") for path in sorted(folder.glob("*.atr"))]
     with_signal = read_folder(folder) if any(map(signal_file, paths)) else []
     patients = {record.path: record.patient for record in with_signal}
-    return [
-        LongRecord((path,), patient, splits.is_held_out(patient, splits.HOLTER_HELD_OUT_SHARE))
-        for path in paths
-        for patient in [patients.get(path, path.name)]
-    ]
+    return [LongRecord((path,), patients.get(path, path.name)) for path in paths]
 
 
 def _afpdb(folder: Path) -> list[LongRecord]:
@@ -106,7 +99,7 @@ def _afpdb(folder: Path) -> list[LongRecord]:
             patient = f"{name[1]}{pair}"
             parts = (path, after) if name[1] == "p" and second and signal_file(after) else (path,)
             changes = ((0.0, "N"), *(_continuation(path) if len(parts) > 1 else ()))
-            records.append(LongRecord(parts, patient, splits.is_held_out(patient), changes))
+            records.append(LongRecord(parts, patient, changes))
     return records
 
 
@@ -120,6 +113,6 @@ def _continuation(path: Path) -> tuple[tuple[float, str], ...]:
 
 
 def _aftdb(folder: Path) -> list[LongRecord]:
-    """Each record is published as a minute of AF. The set is small, so none is trained on."""
+    """Each record is published as a minute of AF."""
     records = read_folder(folder) if is_af_minutes(folder) else []
-    return [LongRecord((record.path,), record.patient, True, ((0.0, AF),)) for record in records]
+    return [LongRecord((record.path,), record.patient, ((0.0, AF),)) for record in records]

@@ -1,1 +1,1 @@
-"""Fitting the network that finds AF episodes. Only `fitting` needs PyTorch."""
+"""Fitting the networks that judge beat by beat: the Holter's, and the screen's voters."""
