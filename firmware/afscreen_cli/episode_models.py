@@ -14,10 +14,10 @@ from afscreen_gateware.common.extras import install_advice
 def train_episodes(
     folders: Sequence[Path], out: Path | None, seed: int, effort: float, as_json: bool
 ) -> None:
-    if not all(map(find_spec, ("onnx", "sklearn", "torch"))):
+    if not all(map(find_spec, ("onnx", "torch"))):
         raise AfscreenError(f"training needs more packages: {install_advice('train')}")
     from afscreen.training.episodes.pipeline import train
-    from afscreen.training.pipeline import Run
+    from afscreen.training.run import Run
     from afscreen.training.sources import read_sources
 
     out = out or Path("episodes-model")

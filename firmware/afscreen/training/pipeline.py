@@ -4,16 +4,13 @@ The first stage fits the readers: the detector and the interval network. The sec
 strip with them, and fits the rest.
 """
 
-import hashlib
 import io
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cache, partial
 from pathlib import Path
 
 import msgspec
 import numpy as np
-from rich.progress import Progress
 
 from afscreen.analysis.model import FORMAT, Fold, Manifest, Model, shipped_model
 from afscreen.analysis.network import Network
@@ -29,7 +26,7 @@ from afscreen.training.fast_wide import pools, train_fast_wide
 from afscreen.training.intervals import train_intervals
 from afscreen.training.material import Material
 from afscreen.training.qrs import marked_beats, train_qrs
-from afscreen.training.sources import Sources
+from afscreen.training.run import Run
 from afscreen.training.stacking import Table
 from afscreen.training.typer import train_typer
 
@@ -41,57 +38,6 @@ QRS_STEPS = 1500
 FAST_WIDE_STRIPS = 12_000
 FAST_WIDE_STEPS = 1500
 TREE_ROUNDS = 150
-# The learning-rate schedule needs a few steps to rise and fall in.
-MIN_STEPS = 20
-
-Fit = Callable[[int, int, layers.Tick], Network]
-
-
-@dataclass(frozen=True)
-class Run:
-    """One training run.
-
-    Attributes:
-        effort: Scales every stage's length; 1 gives the shipped model.
-        work: Keeps each finished network, so that a run that was stopped can go on.
-        keep_readers: Take the first stage's networks from the shipped model.
-    """
-
-    sources: Sources
-    seed: int
-    effort: float
-    work: Path | None
-    progress: Progress
-    keep_readers: bool = False
-
-    def scaled(self, steps: float) -> int:
-        return max(round(steps * self.effort), MIN_STEPS)
-
-    def tick(self, name: str, steps: int) -> layers.Tick:
-        return partial(
-            self.progress.advance, self.progress.add_task(f"Training {name}", total=steps)
-        )
-
-    def network(self, name: str, steps: float, seed: int, fit: Fit) -> Network:
-        steps = self.scaled(steps)
-        inputs = FORMAT, seed, self.effort, steps, self.keep_readers, sorted(self.sources.seen)
-        key = hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]
-        kept = self.work / f"{name}-{key}.onnx" if self.work else None
-        if kept and kept.is_file():
-            return Network(kept.read_bytes())
-        network = fit(steps, seed, self.tick(name, steps))
-        if kept:
-            write_atomically(kept, network.onnx)
-        return network
-
-    def for_each_fold(
-        self, name: str, steps: int, fit: Callable[[int, int, int, layers.Tick], Network]
-    ) -> list[Network]:
-        """`fit` is told first which fold to leave out."""
-        return [
-            self.network(f"{name}-{fold}", steps, self.seed * FOLDS + fold, partial(fit, fold))
-            for fold in range(FOLDS)
-        ]
 
 
 def train(run: Run) -> Model:

@@ -64,8 +64,9 @@ def train(
             folder.mkdir(parents=True, exist_ok=True)
 
         from afscreen.training import pipeline
+        from afscreen.training.run import Run
 
-        model = pipeline.train(pipeline.Run(sources, seed, effort, work, bar, keep_readers))
+        model = pipeline.train(Run(sources, seed, effort, work, bar, keep_readers))
     pipeline.save_model(model, out)
     if json:
         print_json({"model": str(out), "seed": seed, "limits": model.manifest.limits})

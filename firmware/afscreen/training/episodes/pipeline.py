@@ -7,7 +7,7 @@ from afscreen.training.cases import Readers
 from afscreen.training.episodes.fitting import HOLTER_BEATS, train_on_beats
 from afscreen.training.episodes.lessons import lessons_of
 from afscreen.training.material import Material
-from afscreen.training.pipeline import Run
+from afscreen.training.run import Run
 
 STEPS = 7000
 # Any one network is wholly wrong about a few patients, and another about a few others.
