@@ -13,6 +13,9 @@ from afscreen.analysis.samples import median
 
 SLOW_BPM = 50
 FAST_BPM = 100
+# The model blurs those limits, which the rules here judge exactly. So this close to one, its odds
+# of "other" must be this high before they count as a sign of anything but the rate.
+NEAR_LIMIT_BPM, NEAR_LIMIT_ODDS = 3, 9
 # Under this, the stretches before the QRS complexes have little in common.
 MIN_P_LIKENESS = 0.6
 # Successive intervals of a regular rhythm differ by less than this share, as a rule.
@@ -39,7 +42,7 @@ def decide(seen: Observation, judged: Judgement, found: Findings, shortest_s: fl
     if p[Verdict.AF] >= limits.no_af_below:
         return Verdict.INCONCLUSIVE, (Reason.TOO_CLOSE, *reasons)
     # A wide QRS says nothing against the rhythm; every other finding does.
-    unusual = p[Verdict.OTHER] > p[Verdict.SINUS] or bool(set(found.named) - {Finding.WIDE_QRS})
+    unusual = _looks_other(seen, judged) or bool(set(found.named) - {Finding.WIDE_QRS})
     if found.extra_beats >= (1 if unusual else MANY_EXTRA_BEATS):
         reasons += (Reason.EXTRA_BEATS,)
     elif seen.rhythm.share_of_intervals(seen.rhythm.irregular) > MAX_IRREGULAR_SHARE:
@@ -78,6 +81,13 @@ def rate_reasons(rhythm: Rhythm) -> tuple[Reason, ...]:
     if rate_bpm < SLOW_BPM:
         return (Reason.SLOW,)
     return (Reason.FAST,) if rate_bpm > FAST_BPM else ()
+
+
+def _looks_other(seen: Observation, judged: Judgement) -> bool:
+    rate_bpm = seen.rhythm.heart_rate_bpm or 0
+    near = min(abs(rate_bpm - SLOW_BPM), abs(rate_bpm - FAST_BPM)) < NEAR_LIMIT_BPM
+    p = judged.probabilities
+    return p[Verdict.OTHER] > p[Verdict.SINUS] * (NEAR_LIMIT_ODDS if near else 1)
 
 
 def _signs_of_af(seen: Observation) -> tuple[Reason, ...]:

@@ -34,7 +34,7 @@ def test_each_demo_rhythm_gets_its_natural_verdict(rhythm, verdict, reason):
             assert (result.verdict, result.reasons[0]) == (verdict, reason)
 
 
-@pytest.mark.parametrize("bpm", [30, 35, 40, 48, 52, 60, 80, 98, 103, 130, 160, 190, 220])
+@pytest.mark.parametrize("bpm", [30, 35, 40, 48, 50, 52, 60, 80, 98, 100, 103, 130, 160, 190, 220])
 def test_rates_from_30_to_220_are_measured_and_judged(bpm):
     patient_mv = synthetic_ecg("sinus", 30, heart_rate_bpm=bpm).ecg_mv
     for samples in (patient_mv, sinus_ecg(bpm), sinus_ecg(bpm, noise_mv=0)):
