@@ -27,9 +27,12 @@ class BeatBank:
     def add(self, clip: Clip, leads: AllLeads) -> None:
         """A handheld record labelled "other" gives nothing, as it may be flutter."""
         patient, noted = clip.record.patient, clip.record.resting
+        has_p_waves = (
+            noted.rhythm is not RhythmGroup.FLUTTER if noted else clip.label is Label.NORMAL
+        )
         if clip.label is Label.AF:
             self.fibrillating.extend(filter(None, [leads.background(patient, in_af=True)]))
-        elif noted.rhythm is not RhythmGroup.FLUTTER if noted else clip.label is Label.NORMAL:
+        elif has_p_waves:
             self.hearts.extend(filter(None, [leads.heart(patient)]))
             self.quiet.extend(filter(None, [leads.background(patient, in_af=False)]))
         if noted and noted.extra_beats == {BeatKind.VENTRICULAR}:

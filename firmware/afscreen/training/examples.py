@@ -13,6 +13,8 @@ from afscreen_gateware.common.arrays import Floats
 
 # A window with fewer has a stretch that was not annotated.
 MIN_BEATS = 12
+# A longer interval is a stretch that the annotators could not read.
+MAX_RR_S = 4.0
 # Above this `unevenness`, a window without AF could be mistaken for it.
 UNEVEN = 0.06
 # An interval under this share of the usual one ends in an extra beat.

@@ -132,7 +132,8 @@ class AllLeads:
         for piece in pieces:
             sums[:, : piece.shape[1]] += piece[:, :reach]
             counts[: piece.shape[1]] += 1
-        left = [_faded(p[:, :reach] - (sums / counts)[:, : p.shape[1]]) for p in pieces]
+        t_wave_mv = sums / counts
+        left = [_faded(piece[:, :reach] - t_wave_mv[:, : piece.shape[1]]) for piece in pieces]
         qrs_mv = self.clean_mv.take(self.beats[usual, None] + WIDE_QRS, axis=1, mode="clip")
         return Background(patient, np.hstack(left), qrs_mv.mean(axis=1))
 

@@ -15,14 +15,12 @@ from afscreen.evaluation.annotations import Annotations
 from afscreen.evaluation.reference import Label
 from afscreen.training import layers
 from afscreen.training.augment import log_uniform
-from afscreen.training.examples import MIN_BEATS, UNEVEN, unevenness
+from afscreen.training.examples import MAX_RR_S, MIN_BEATS, UNEVEN, unevenness
 from afscreen_gateware.common.arrays import Floats
 
 BATCH = 96
 CHANNELS = 48
 INTERVALS = 40
-# Longer than this is a stretch that the annotators could not read.
-MAX_RR_S = 4
 
 
 def train_intervals(

@@ -49,7 +49,7 @@ def lay(timing: Timing, heart: Heart, bank: BeatBank, noise: Noise, rng: Generat
     """One lead at 250 Hz, from time zero until just after the last beat."""
     length = round((timing.times_s[-1] + 0.3) * FS)
     lead = some_lead(len(heart.p_waves_mv), rng)
-    usual = _at_rate(heart.beat, lead, timing.rr_s)
+    height_mv = _at_rate(heart.beat, lead, timing.rr_s).height_mv
     ecg_mv = np.zeros(length + 2 * _MARGIN)
     _lay_p_waves(ecg_mv, timing, heart, lead, bank, rng)
     _lay_complexes(ecg_mv, timing, heart, lead, bank, rng)
@@ -59,7 +59,7 @@ def lay(timing: Timing, heart: Heart, bank: BeatBank, noise: Noise, rng: Generat
     if timing.in_af.any():
         in_af = np.interp(np.arange(length) / FS, timing.times_s, timing.in_af.astype(np.float64))
         between += in_af * backgrounds.fibrillatory_waves(length, bank, rng)
-    return ecg_mv[_MARGIN:-_MARGIN] + between * usual.height_mv
+    return ecg_mv[_MARGIN:-_MARGIN] + between * height_mv
 
 
 def _lay_p_waves(
@@ -96,7 +96,7 @@ def _lay_complexes(
 ) -> None:
     timing = timing.conducted
     times_s, origins, count = timing.times_s, timing.origins, len(timing.times_s)
-    usual = _at_rate(heart.beat, lead, timing.rr_s)
+    height_mv = _at_rate(heart.beat, lead, timing.rr_s).height_mv
     breaths = np.sin(2 * np.pi * (rng.uniform(0.15, 0.4) * times_s + rng.random()))
     gains = np.exp(log_uniform(rng, 0.01, 0.15) * (breaths + rng.normal(0, 0.5, count)))
 
@@ -104,9 +104,7 @@ def _lay_complexes(
         wave.lay(ecg_mv, times_s[weights != 0], (gains * weights)[weights != 0])
 
     def wide() -> _Wave:
-        return _ventricular(bank, timing.rr_s, rng).sized(
-            usual.height_mv * log_uniform(rng, 0.55, 2.6)
-        )
+        return _ventricular(bank, timing.rr_s, rng).sized(height_mv * log_uniform(rng, 0.55, 2.6))
 
     conducted = 1.0 * ~np.isin(origins, [Origin.VENTRICULAR, Origin.PACED])
     if (paced := origins == Origin.PACED).any():
@@ -134,7 +132,7 @@ def _lay_complexes(
     early = log_rr < log_usual + np.log(EARLY)
     aberration = rng.uniform(0.1, 0.5) * (rng.random() < 0.25) * early * rng.random(count)
     turn = log_uniform(rng, 0.01, 0.15) * breaths
-    lay_with(turned.sized(usual.height_mv), conducted * (turn + aberration))
+    lay_with(turned.sized(height_mv), conducted * (turn + aberration))
 
 
 def _at_rate(beat: Complex, lead: Floats, rr_s: float) -> _Wave:

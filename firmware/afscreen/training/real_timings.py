@@ -13,11 +13,9 @@ from afscreen.evaluation.annotations import EXTRA_SYMBOLS, Annotations
 from afscreen.evaluation.episodes.records import AF, FLUTTER, UNKNOWN
 from afscreen.training import scripts
 from afscreen.training.augment import log_uniform
-from afscreen.training.examples import EARLY, UNEVEN, unevenness
+from afscreen.training.examples import EARLY, MAX_RR_S, UNEVEN, unevenness
 from afscreen.training.timings import MIN_RR_S, TIMING_S, Origin, Timing
 
-# A longer interval is a stretch that the annotators could not read.
-MAX_RR_S = 4.0
 MIN_BEATS = 30
 # Of each patient and kind: fewer would be learnt by heart, and more would only take memory.
 MIN_WINDOWS, MAX_WINDOWS = 3, 200
